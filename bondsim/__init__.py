@@ -90,7 +90,7 @@ if TYPE_CHECKING:
     from bondsim.simulation import Profile, Result, Yielding, fu, simulate, simulate_many, volkersen
     from bondsim.studies import Study, study
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Adhesive",

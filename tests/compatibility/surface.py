@@ -3,6 +3,8 @@
 import dataclasses
 import inspect
 import json
+import pkgutil
+import re
 from pathlib import Path
 
 import typer.main
@@ -12,6 +14,7 @@ import bondsim
 from bondsim.cli import app
 from bondsim.model.loading.base import _PROTOCOLS
 from bondsim.model.table import Table
+from bondsim.report import envelope_plots, fit_plots
 
 HERE = Path(__file__).parent
 FILES = HERE / "format1"
@@ -22,12 +25,18 @@ MODULES = (
     bondsim.design.pullout,
     bondsim.design.beams,
     bondsim.validation,
+    bondsim.cycles,
+    envelope_plots,
+    fit_plots,
 )
+ROOT = HERE.parents[1]
+MANUAL = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("notebooks/*.ipynb")]
 COMMANDS = {
     "run": "case.toml",
     "reduce": "test.csv",
     "fit": "fit.toml",
     "predict": "fit.toml",
+    "export": "case.toml",
     "capacity": "case.toml",
     "study": "study.toml",
     "axisymmetric": "calibrated.toml",
@@ -35,6 +44,9 @@ COMMANDS = {
     "nsm": "nsm.toml",
     "validate": None,
     "example": None,
+}
+OPTIONS = {
+    "export": [["--to", "abaqus", "--spacing", "20"], ["--to", "calculix"], ["--to", "opensees"]]
 }
 
 
@@ -79,6 +91,24 @@ def python_names():
     yield from (f"column of {name}: {column}" for name, table in tables.items() for column in table)
 
 
+def shown_imports():
+    """Yield each name that the manual imports or runs, or that an earlier one did."""
+    text = "\n".join(path.read_text(encoding="utf-8") for path in MANUAL)
+    names = set(re.findall(r"python -m (bondsim[\w.]*)", text))
+    for module, imported in re.findall(r"from (bondsim[\w.]*) import ([\w, ]+)", text):
+        names |= {f"{module}.{name.strip()}" for name in imported.split(",")}
+    # A name stays pinned when the manual stops showing it.
+    pinned = PINNED.read_text(encoding="utf-8").splitlines()
+    names |= {line.removeprefix("import ") for line in pinned if line.startswith("import ")}
+    for name in names:
+        value = pkgutil.resolve_name(name)
+        yield f"import {name}"
+        if inspect.isclass(value):
+            yield from members(name, value) if name.count(".") > 2 else ()
+        elif inspect.isfunction(value):
+            yield from parameters(name, value)
+
+
 def flags():
     for name, command in typer.main.get_command(app).commands.items():
         yield f"$ {name}"
@@ -96,16 +126,21 @@ def keys(value, path):
         yield from keys(inner, f"{path}[]")
 
 
-def answer(command):
+def answer(command, *options):
     file = [str(FILES / COMMANDS[command])] if COMMANDS[command] else []
-    done = CliRunner().invoke(app, [command, *file, "--json"], catch_exceptions=False)
+    done = CliRunner().invoke(app, [command, *file, *options, "--json"], catch_exceptions=False)
     assert done.exit_code == 0, done.stderr
     return json.loads(done.stdout)
 
 
+def json_keys():
+    for command in COMMANDS:
+        for options in OPTIONS.get(command, [[]]):
+            yield from keys(answer(command, *options), f"json {command}")
+
+
 def surface():
-    found = (line for command in COMMANDS for line in keys(answer(command), f"json {command}"))
-    return {*python_names(), *flags(), *found}
+    return {*python_names(), *shown_imports(), *flags(), *json_keys()}
 
 
 if __name__ == "__main__":

@@ -9,12 +9,26 @@ from compatibility.surface import FILES, PINNED, answer, keys, surface
 
 import bondsim
 from bondsim.design import beams
+from bondsim.export.opensees_process import OpenSeesError, check_installed
 
 pytestmark = pytest.mark.filterwarnings("ignore::bondsim.BondsimWarning")
+
+# Only OpenSeesPy can fit a material to the loops.
+FITTED_LOOPS = "json export/hysteresis/"
+
+
+def has_opensees():
+    try:
+        check_installed()
+    except OpenSeesError:
+        return False
+    return True
 
 
 def test_the_public_surface_is_the_pinned_one():
     pinned, found = set(PINNED.read_text(encoding="utf-8").splitlines()), surface()
+    if not has_opensees():
+        pinned = {line for line in pinned if not line.startswith(FITTED_LOOPS)}
     assert sorted(pinned - found) == [], "these were released, and must stay"
     assert sorted(found - pinned) == [], "pin these with tests/compatibility/surface.py"
 
