@@ -12,11 +12,11 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from bondsim.simulation.batch import run_plans
+from bondsim.simulation.legs import make_legs
 from opensees_model import slips_at_targets
 
 import bondsim
-from bondsim.simulation.batch import run_plans
-from bondsim.simulation.legs import make_legs
 from bondsim.simulation.plan import make_plan
 
 FILE = Path(__file__).with_name("benchmark.toml")

@@ -9,8 +9,8 @@ from scipy.sparse.linalg import splu
 
 from bondsim.axisymmetric.constants import Constants, host_compliance, isotropic_compliance
 from bondsim.axisymmetric.grid import Grid
+from bondsim.cycles.arrays import Floats
 from bondsim.extras import optional
-from bondsim.kernel.data import Floats
 
 
 class Stresses(NamedTuple):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bondsim.axisymmetric.constants import Constants
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 
 class DamageHistory(NamedTuple):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel.data import Floats
 from bondsim.model import Axisymmetric, Bilinear, Case
 
 # Table 5.4, for C24 timber, steel and PUR; the strength in peel is from Table 3.1.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bondsim.axisymmetric.constants import Constants
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel.data import Floats
 
 MOST_BOND_ELEMENTS = 1500
 

@@ -15,7 +15,7 @@ from scipy import linalg
 from bondsim.axisymmetric.bulk import Bulk
 from bondsim.axisymmetric.cohesive import DamageHistory, intensity, tractions
 from bondsim.axisymmetric.constants import Constants
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 _MOST_STEPS = 3000
 _MOST_ITERATIONS = 14

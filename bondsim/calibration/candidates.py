@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from bondsim.calibration.parameters.selection import covers
-from bondsim.calibration.rules import starting_rule
 from bondsim.calibration.settings import FitSettings
 from bondsim.calibration.specimen import Specimen
 from bondsim.errors import InputError
-from bondsim.model import Case, Law
+from bondsim.model import Case, Hysteresis, Law
 
 
 def candidates(
@@ -54,6 +53,8 @@ def _with_rule(case: Case, kind: str) -> Case:
     if kind == case.hysteresis.kind:
         return case
     try:
-        return case.replace({"hysteresis": starting_rule(kind, case.law)})
+        rule = Hysteresis._member(kind)
+        assert issubclass(rule, Hysteresis)
+        return case.replace({"hysteresis": {"kind": kind, **rule._start_of_fit(case.law)}})
     except InputError as error:
         raise InputError(f"fit.rules: {error}") from None

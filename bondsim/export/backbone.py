@@ -20,6 +20,7 @@ from bondsim.export.polyline import (
 )
 from bondsim.export.units import Units
 from bondsim.model import Case
+from bondsim.simulation.runner import can_fail
 
 # A last force below this share of the peak is the solver's rounding of zero.
 _SPENT = 1e-4
@@ -86,7 +87,7 @@ def make_backbone(case: Case, options: Options) -> Backbone:
             "The rod does not harden, so the spring holds its yield load at any slip. For its "
             "rupture, give rod.hardening_modulus and rod.strength."
         )
-    elif not simulated.can_fail(case):
+    elif not can_fail(case):
         notes.append(
             f"A linear law never fails. The spring follows it to a slip of {length(end)}, and "
             "holds that force beyond."

@@ -17,6 +17,7 @@ from bondsim.export.units import Units
 from bondsim.model import Case
 from bondsim.model.limits import MAX_ELEMENTS
 from bondsim.simulation.mesh import make_mesh
+from bondsim.simulation.runner import can_fail
 from bondsim.simulation.steel import steel_of
 
 # Our own mesh errs by 0.02 %, and the error grows as the square of the spacing.
@@ -180,7 +181,7 @@ def _reach_and_peak(case: Case) -> tuple[float, float]:
     case = case.replace(bare | {"rod.yielded_bond": None})
     whole = Options(Units("N", "mm", "MPa", 1.0, 1.0), host_deformation=True, free_length=False)
     curve, falls = without_snap_back(simulated.pull(case, whole)[0])
-    if not simulated.can_fail(case):
+    if not can_fail(case):
         reach = 0.01 * case.joint.length
         return reach, float(curve.at(reach))
     peak = float(curve.force.max())

@@ -9,7 +9,8 @@ from bondsim.export.options import Options
 from bondsim.export.polyline import Branch, Floats
 from bondsim.model import Case
 from bondsim.simulation import Result
-from bondsim.simulation.run import simulate_quietly
+from bondsim.simulation.api import simulate_quietly
+from bondsim.simulation.runner import can_fail
 
 # The steps of a pull. More than a run's default, so that the curve's corners are sharp.
 _PATH_STEPS = 60
@@ -31,13 +32,6 @@ def spring_curve(result: Result, options: Options) -> tuple[Floats, Floats]:
     if options.host_deformation:
         slip = slip + history["host_displacement"].to_numpy()
     return slip, history["load"].to_numpy()
-
-
-def can_fail(case: Case) -> bool:
-    """Say whether a pull comes to an end. With a linear law, only the rod can end it."""
-    rod = case.rod
-    breaks = rod.yield_stress is not None and (bool(rod.strength) or not rod.hardening_modulus)
-    return case.law.bounded or breaks
 
 
 def pull(case: Case, options: Options) -> tuple[Branch, Result]:

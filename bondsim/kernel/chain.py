@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from bondsim.kernel.compiler import folded, inlined, kernel
+from bondsim.kernel.compiler import inlined, kernel
 from bondsim.kernel.data import Bond, Structs
 
 
-@folded  # without numba's runtime, no compiled function may return a slice
-def in_use(bond: Bond) -> Structs:
+def _in_use(bond: Bond) -> Structs:
     """Return the indices of the nodes in use, from the loaded end."""
     return bond.order[: bond.layout["count"]]
+
+
+# It is pasted into its callers: without numba's runtime, no compiled function may return a slice.
+in_use = kernel(_in_use, inline="always")
 
 
 @inlined

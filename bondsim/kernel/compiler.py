@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import hashlib
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from pathlib import Path
 from types import FunctionType
@@ -20,7 +21,8 @@ from bondsim.kernel.cache_folder import enable_caching
 Function = TypeVar("Function", bound=Callable[..., Any])
 Compiled = Callable[..., int]
 
-_COMPILING = "compiling the solver, which takes up to a minute"
+# The share of the time to compile that goes before the last stage, which is LLVM's.
+_BY_FUNCTION = 0.7
 _CHOOSE_FOLDER = "set NUMBA_CACHE_DIR to a writable folder, to compile only once."
 
 
@@ -36,28 +38,33 @@ def _if_known(**options: bool) -> dict[str, Any]:
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 # Without numba's runtime (_nrt) an allocation does not compile, and no reference is counted.
 _OPTIONS |= _if_known(_nrt=False, no_cfunc_wrapper=True)
+with contextlib.suppress(ImportError, AttributeError, TypeError):
+    from bondsim.kernel.pipeline import Pipeline
+
+    _OPTIONS["pipeline_class"] = Pipeline
 _INNER = _OPTIONS | _if_known(no_cpython_wrapper=True)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    dispatcher = numba.njit(**_INNER, **options)(function)
+    # numba would compile it anew for each constant that it is given.
+    if resolve := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda given, named: resolve(
+            tuple(map(numba.types.unliteral, given)), named
+        )
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
     """Compile a function into each of its callers, for use in the loop over the elements."""
-    return cast(Function, numba.njit(**_INNER, **_if_known(forceinline=True))(function))
-
-
-def folded(function: Function) -> Function:
-    """Paste a large function into its only caller, which spares LLVM compiling it twice."""
-    return cast(Function, numba.njit(inline="always", **_INNER)(function))
+    return kernel(function, **_if_known(forceinline=True))
 
 
 def source_digest(folder: Path = Path(__file__).parent) -> str:
-    """Hash every source file of a folder, by default the kernel's."""
+    """Hash every source file in or below a folder, by default the kernel's."""
     digest = hashlib.sha256()
-    for path in sorted(folder.glob("*.py")):
+    for path in sorted(folder.rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 
@@ -65,40 +72,53 @@ def source_digest(folder: Path = Path(__file__).parent) -> str:
 class EntryPoint:
     """A kernel that Python calls, loaded from the disk cache or compiled at its first call.
 
-    All that it calls must be defined in its own folder, since only that is watched for changes.
+    All that it calls must be defined in or below its own folder, since only that is watched for
+    changes. It is loaded in another thread, as LLVM ignores Ctrl-C for seconds at a time.
+
+    Parameters
+    ----------
+    name
+        What the user is told is being compiled.
+    functions
+        About how many it calls, by which progress is measured.
+
+    Attributes
+    ----------
+    compiled
+        The share that is done while it is being compiled, and otherwise None.
     """
 
-    def __init__(self, function: Compiled) -> None:
-        self._function = function
+    def __init__(self, function: Compiled, name: str = "the solver", functions: int = 1) -> None:
+        self._function, self._name, self._functions = function, name, functions
         # Read now: by the first call, an upgrade may have replaced the files that were imported.
         self._sources = source_digest(Path(function.__code__.co_filename).parent)
         self._lock = threading.Lock()
         self._loading: Future[Compiled] | None = None
         self._call: Compiled | None = function if numba.config.DISABLE_JIT else None
+        self.compiled: float | None = None
 
     def __call__(self, *arrays: Any) -> int:
         # Calling the compiled code directly skips numba's type dispatch, which is slow for record
         # arrays. So every call must pass contiguous arrays of the same types as the first.
-        return (self._call or self._wait_for_code(arrays))(*arrays)
+        while self._call is None:
+            self.is_ready(arrays, 0.1)
+        return self._call(*arrays)
 
-    def _wait_for_code(self, arrays: tuple[Any, ...]) -> Compiled:
-        """Load or compile in another thread, as LLVM ignores Ctrl-C for many seconds at a time.
-
-        After Ctrl-C that thread goes on, and the next call takes up the wait.
-        """
-        signature = tuple(numba.typeof(array) for array in arrays)
+    def is_ready(self, arrays: tuple[Any, ...], seconds: float) -> bool:
+        """Start to load or compile for arrays like these, and wait so long for that to end."""
+        if self._call is not None:
+            return True
         with self._lock:
             if (loading := self._loading) is None:
                 loading = Future()
-                arguments = signature, loading
+                arguments = tuple(numba.typeof(array) for array in arrays), loading
                 threading.Thread(target=self._deliver, args=arguments, daemon=True).start()
                 self._loading = loading
-        while not loading.done():
-            wait([loading], timeout=0.1)
-        if loading.exception() is not None:
-            self._loading = None
-        self._call = loading.result()
-        return self._call
+        if wait([loading], seconds).done:
+            if loading.exception() is not None:
+                self._loading = None
+            self._call = loading.result()
+        return self._call is not None
 
     def _deliver(self, signature: tuple[Any, ...], loading: Future[Compiled]) -> None:
         try:
@@ -107,7 +127,7 @@ class EntryPoint:
             loading.set_exception(error)
 
     def _load_or_compile(self, signature: tuple[Any, ...]) -> Compiled:
-        name = cache_name(self._function.__name__, self._sources, signature, _INNER)
+        name = cache_name(self._function.__name__, self._sources, self._name, signature, _INNER)
         function = _renamed(self._function, name)
         try:
             dispatcher = numba.njit(**_OPTIONS)(function)
@@ -118,18 +138,36 @@ class EntryPoint:
                 return code
             files.remove()
         except (RuntimeError, OSError, AttributeError):
-            _tell(f"{_COMPILING}. No cache folder is writable: {_CHOOSE_FOLDER}")
-            return self._compile(numba.njit(**_OPTIONS)(function), signature)
-        _tell(f"{_COMPILING} and happens once.")
+            _tell(f"compiling {self._name}. No cache folder is writable: {_CHOOSE_FOLDER}")
+            with self._compiling():
+                return self._compile(numba.njit(**_OPTIONS)(function), signature)
+        _tell(f"compiling {self._name}, which happens once.")
         files.remove_outdated(self._sources)
         try:
-            code = self._compile(dispatcher, signature)
+            with self._compiling():
+                code = self._compile(dispatcher, signature)
             files.record_checksum()
         except OSError as error:
             _tell(f"the compiled solver could not be saved ({error}): {_CHOOSE_FOLDER}")
             # numba keeps what it has compiled, so this takes no time.
             code = self._compile(dispatcher, signature)
         return code
+
+    @contextlib.contextmanager
+    def _compiling(self) -> Iterator[None]:
+        """Measure the progress, and stop Python's search for garbage, which would add a quarter."""
+        collects, self.compiled = gc.isenabled(), 0.0
+        gc.disable()
+        try:
+            with _on_each_function(self._advance):
+                yield
+        finally:
+            self.compiled = None
+            if collects:
+                gc.enable()
+
+    def _advance(self) -> None:
+        self.compiled = min((self.compiled or 0.0) + _BY_FUNCTION / self._functions, _BY_FUNCTION)
 
     def _load(
         self, dispatcher: Any, files: CacheFiles, signature: tuple[Any, ...]
@@ -153,6 +191,27 @@ class EntryPoint:
         self._owner = dispatcher
         code = dispatcher.compile(signature)
         return cast(Compiled, code if callable(code) else dispatcher)
+
+
+def _on_each_function(advance: Callable[[], None]) -> contextlib.AbstractContextManager[Any]:
+    """Call ``advance`` whenever this thread has compiled a function."""
+    thread = threading.get_ident()
+    try:
+        from numba.core import event
+    except ImportError:
+        return contextlib.nullcontext()
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            pass
+
+        def on_end(self, _: Any) -> None:
+            if threading.get_ident() == thread:
+                advance()
+
+    listening: contextlib.AbstractContextManager[Any]
+    listening = event.install_listener("numba:compile", Listener())
+    return listening
 
 
 def _renamed(function: Compiled, name: str) -> Compiled:

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Structs: TypeAlias = NDArray[Any]
-Struct: TypeAlias = Any  # one row of a record array, passed by reference
+from bondsim.kernel.rules import RULES
+from bondsim.kernel.rules.rule import Struct as Struct
+from bondsim.kernel.rules.rule import Structs as Structs
+
 Floats: TypeAlias = NDArray[np.float64]
 
 
@@ -21,7 +23,8 @@ def _integers(*names: str) -> list[tuple[str, Any]]:
 
 
 def _record(*groups: list[tuple[str, Any]]) -> np.dtype[Any]:
-    return np.dtype([field for group in groups for field in group], align=True)
+    """Return a record with the fields of some groups. Rules may share a field."""
+    return np.dtype(list(dict(field for group in groups for field in group).items()), align=True)
 
 
 # How the marched elements join the closed form.
@@ -31,9 +34,6 @@ AT_LIMIT = 2  # Fu within the elastic limit; the join sits exactly where the lim
 AT_DISTANCE = 3  # perfect composite action beyond a fixed point
 COMPATIBLE = 4  # perfect composite action beyond a point that is searched for
 
-# The hysteresis rules. SLIDER is secant, plastic or damage with friction; FATIGUE wears it, and
-# RATCHET adds slip to it.
-SLIDER, ELIGEHAUSEN, FATIGUE, RATCHET = range(4)
 # What carries compression.
 ROD_ALONE, FACE_BESIDE_ROD, FACE_ALONE = range(3)
 # How equilibrium is found.
@@ -41,7 +41,9 @@ AUTOMATIC, SHOOTING, SWEEP = range(3)
 # What a leg of the history controls.
 LOAD_CONTROL, SLIP_CONTROL, PATH_CONTROL = range(3)
 # Where a job stands. Python sets INTERRUPTED.
-UNFINISHED, COMPLETED, PULLED_OUT, FAILED, ROWS_FULL, INTERRUPTED, RUPTURED = range(7)
+UNFINISHED, COMPLETED, PULLED_OUT, RUPTURED, FAILED, INTERRUPTED = range(6)
+# What a job keeps: its peaks; its work and last point too; its rows; every point that was solved.
+PEAK, LAST_POINT, ROWS, CURVE = range(4)
 # Why it failed.
 NO_CONVERGENCE, ROD_LOOSE, TOO_SENSITIVE = range(3)
 
@@ -50,19 +52,19 @@ SETUP = _record(
     _floats("length", "spacing", "perimeter", "rod_compliance", "host_compliance"),
     _floats("host_start", "host_slope"),  # rod and host carry load * (start + slope * x) together
     _floats("first_start", "region_stiffness", "mismatch"),  # of the closed-form region
-    # The slips at which the law's first line ends, it begins to fall, it peaks, and it levels off.
-    _floats("linear_limit", "debond_slip", "peak_slip", "last_slip"),
-    _floats("unloading_stiffness", "friction_stress", "pinching", "reference_energy"),
-    _floats("endurance", "exponent", "magnitude"),
+    # The slips at which the law's first line ends, it begins to fall, and it levels off.
+    _floats("linear_limit", "debond_slip", "last_slip"),
+    *(_floats(*rule.settings) for rule in RULES),
+    _floats("longest_step"),  # this and `spares_strength` are the rule's traits
     _floats("cycle_weight"),  # the number of cycles whose wear or ratcheting this one stands for
     _floats("host_shear", "free_rod", "seating", "seating_load", "gap", "contact_stiffness"),
     _floats("slip_scale", "slip_floor", "load_floor", "peak_tolerance"),  # for judging errors
     # The rod yields and breaks at these forces; see rod.py. Only an extended joint reads them.
     _floats("yield_force", "hardening", "rupture_force", "free_length", "yielded_bond"),
     _floats("bond_start"),  # beyond any length that is left unbonded at the face
-    _integers("elements", "join", "rule", "contact", "method"),
-    # An extended joint has a rod that can yield, zones or shortening, and no closed-form region.
-    _integers("extended", "shortening", "hardens"),
+    _integers("elements", "join", "contact", "method", "rule", "spares_strength"),
+    _integers("degrades"),  # whether equal cycles differ under the rule
+    _integers("extended", "shortening", "hardens"),  # see Bond for the first
 )
 
 # A stretch whose bond stress is multiplied.
@@ -98,13 +100,11 @@ NODE = _record(
 # What a point of the bond remembers. Energies are per unit of bonded area.
 MEMORY = _record(
     _floats("slip", "stress", "extreme", "stored", "dissipated"),
-    _floats("envelope_loss", "spring", "slack", "friction", "friction_limit", "friction_stiffness"),
-    # Cycles leave a share exp(-wear) of the strength. A rule works that out from `travel`.
-    _floats("wear", "travel", "unworn_stored"),
-    _floats("base_slip", "base_extreme", "ratchet_forward", "ratchet_back"),  # see ratchet.py
-    _floats("foot_forward", "foot_back"),  # where reloading picks up load again
+    _floats("wear"),  # a rule that takes strength away leaves a share exp(-wear) of it
+    *(_floats(*rule.memory) for rule in RULES),
     _floats("plastic_strain", "plastic_travel"),  # of the rod before it; the second sums both ways
-    _floats("yielded", "weakened_loss"),  # of its length; what it dissipated at its share of stress
+    _floats("yielded"),  # the share of its length over which the rod has yielded
+    _floats("weakened_stored", "weakened_loss"),  # its energies at its share of the law's stress
     _integers("segment"),  # of the envelope, at the extreme slip
 )
 
@@ -126,25 +126,32 @@ LAYOUT = _record(
     _integers("front", "back", "last", "count"),
 )
 
-# Where the solver is within a leg.
-LEG_STATE = _record(
-    _floats("direction", "span"),  # of the controlled value
-    _floats("peak", "reach"),  # the highest load and slip since the last reversal
-    _floats("jump_from", "jump_load", "jump_reading"),  # where a jump set out
-    _integers("open", "jumping", "rows_done", "peaks"),
-)
-
-# The choice of the next step.
-STEP_CONTROL = _record(
-    _floats("length"),  # the largest change of slip that it may predict
-    _floats("stop"),  # the controlled value at which it must end, at the latest
+# What Newton's method is told of the way in which the joint is driven, and has learnt of it.
+SOLVER = _record(
+    _floats("direction"),  # in which the load or the slip is driven: 1 or -1
     _floats("growth"),  # by how much a march would multiply an error
     _floats("viscosity"),
-    _floats("aimed"),  # the length last aimed at a limit of the rod; infinite if none was
-    _integers("stride", "rows_ahead"),  # rows to try in one straight step, and rows up to `stop`
-    _integers("tries", "relaxations", "failed_shots"),  # in this leg
-    _integers("misses", "stalls", "failed_relaxations"),  # in a row
+    _integers("misses", "failed_shots"),  # steps in a row that diverged; and shots, in this leg
     _integers("unloading"),  # whether the rod is taken as elastic, to set out after a reversal
+)
+
+# A leg of the history. `profile` is the slot for the profile at its end, or -1.
+LEG = _record(_floats("target"), _integers("control", "steps", "profile"))
+
+# How far a leg has been followed, and the choice of the next step. It is no part of the joint.
+PATH = _record(
+    _floats("target", "span"),  # of the controlled value
+    _floats("peak", "reach"),  # the highest load and slip since the last reversal
+    _floats("jump_from", "jump_load", "jump_reading"),  # where a jump set out
+    _floats("length"),  # the largest change of slip that the next step may predict
+    _floats("stop"),  # the controlled value at which it must end, at the latest
+    _floats("aimed"),  # the length last aimed at a limit of the rod; infinite if none was
+    _integers("control", "steps"),  # as in the leg
+    _integers("until_peak"),  # whether a pull ends once no higher load can come
+    _integers("open", "jumping", "rows_done", "peaks"),
+    _integers("stride", "rows_ahead"),  # rows to try in one straight step, and rows up to `stop`
+    _integers("tries", "relaxations"),  # in this leg
+    _integers("stalls", "failed_relaxations"),  # in a row
 )
 
 # What the history has reached so far.
@@ -153,30 +160,26 @@ SUMMARY = _record(
     _floats("lowest_load", "slip_at_lowest"),
     _floats("largest_load", "largest_slip", "highest_force", "slip_before_bearing"),
     _floats("loaded_reach", "front_reach"),  # the extreme slips at the loaded end and the region
-    _floats("work", "skipped_loss"),  # the second is the energy lost in cycles that were jumped
-    _floats("skipped_plastic_work", "slip_at_yield", "share_of_limit"),  # see rod.py for the last
-    _floats("yielded_length", "plastic_strain", "plastic_work"),  # now
+    _floats("largest_work"),  # on the bonded length
+    _floats("skipped_loss", "skipped_plastic_work"),  # in cycles that were jumped
+    _floats("slip_at_yield", "share_of_limit"),  # see rod.py for the second
     _integers("softened", "failure", "yielded"),
 )
 
 # `effort` counts nodes solved.
-COUNTS = _record(_integers("legs", "steps", "rows", "reversals", "marches", "sweeps", "effort"))
+COUNTS = _record(_integers("legs", "steps", "reversals", "marches", "sweeps", "effort"))
 
 STATE = _record(
     [("trial", POINT), ("committed", POINT), ("tangent", TANGENT), ("layout", LAYOUT)],
-    [("leg", LEG_STATE), ("control", STEP_CONTROL), ("summary", SUMMARY), ("counts", COUNTS)],
+    [("solver", SOLVER), ("summary", SUMMARY), ("counts", COUNTS), ("path", PATH)],
 )
 
 # One history: where its parts lie in the arrays that a batch shares. `leg` moves on as it runs.
+# Its points follow those of the job before, up to `point_end`.
 JOB = _record(
     _integers("first_knot", "knot_end", "first_mode", "mode_end", "first_gauge", "gauge_end"),
-    _integers("first_zone", "zone_end"),
-    _integers("leg", "leg_end", "first_row", "row_end", "status"),
+    _integers("first_zone", "zone_end", "leg", "leg_end", "point_end", "keep", "status"),
 )
-
-# A leg of the history. `profile` is the slot for the profile at its end, or -1, and `rows` the
-# rows written by then. With `until_peak`, a path ends once no higher load can come.
-LEG = _record(_floats("target"), _integers("control", "steps", "profile", "rows", "until_peak"))
 
 # The host's deformation from `start` to `end`, or the rod's strain at `start` where they are equal.
 GAUGE = _record(_floats("start", "end"))
@@ -187,11 +190,16 @@ AT_HIGHEST, AT_LOWEST, AT_CAPACITY, FIRST_LEG_SLOT = range(4)
 SNAPSHOT = _record(
     _floats("load", "reading", "start", "end"),
     _floats("region_start", "region_end", "front_force", "back_force"),
-    _integers("count", "front"),
+    _integers("count", "front", "leg", "control"),  # the last two of a leg that ended there
 )
 STATION = _record(_floats("x", "slip", "stress", "force", "extreme", "wear", "plastic_strain"))
 
-COLUMNS = (
+# Of a solved point. The first three are not in a user's history: the number of rows that lie
+# evenly along the step to it, and the control and target of a leg that ends on it, else -1 and 0.
+COLUMNS: tuple[str, ...] = (
+    "rows",
+    "control",
+    "target",
     "leg",
     "load",
     "slip",
@@ -213,6 +221,9 @@ COLUMNS = (
     "skipped_cycles",
 )
 (
+    ROW_COUNT,
+    CONTROL,
+    TARGET,
     LEG_NUMBER,
     LOAD,
     SLIP,
@@ -239,35 +250,44 @@ ROD_COLUMNS = ("yielded_length", "plastic_strain", "plastic_work")
 
 
 class Bond(NamedTuple):
-    """A joint and its state. ``order`` lists the nodes in use, from the loaded end."""
+    """A joint and its state. ``order`` lists the nodes in use, from the loaded end.
 
+    The fields in `FEATURES` are false for a plain joint, whose build has no code for them.
+    """
+
+    other_rule: bool  # than the slider
+    searches: bool  # for the edge of its region
+    extended: bool  # by a rod that can yield, zones or shortening; it then has no region
+    can_yield: bool
     setup: Struct
     trial: Struct
     committed: Struct
     tangent: Struct
     layout: Struct
-    leg: Struct
-    control: Struct
+    solver: Struct
     summary: Struct
     counts: Struct
     knots: Structs
     modes: Structs
     nodes: Structs
-    memory: Structs
     order: Structs
+    memory: Structs
+
+
+FEATURES = Bond._fields[:4]
 
 
 class Recording(NamedTuple):
-    """Where results go. ``now`` and ``before`` are the rows of the last two committed points.
+    """Where results go. ``now`` and ``before`` are the last two points that were measured.
 
-    With no room for ``rows`` only the peaks and the work are found, and with none for
-    ``snapshots`` no profile is kept.
+    A profile is kept only if ``snapshots`` has its slot.
     """
 
+    job: Struct
     gauges: Structs
     now: Floats
     before: Floats
-    rows: Floats
+    points: Floats
     snapshots: Structs
     stations: Structs
 

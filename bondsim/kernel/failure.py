@@ -8,18 +8,16 @@ from bondsim.kernel import data, region, rod
 from bondsim.kernel.chain import in_use, scales
 from bondsim.kernel.compiler import inlined
 from bondsim.kernel.data import Bond, Struct
-from bondsim.kernel.envelope import stress_on
+from bondsim.kernel.rules.envelope import stress_on
 from bondsim.kernel.stepping import DIVERGED, FREE, SHORTEST, TOO_LONG, Step, rejected
 from bondsim.kernel.weakening import bond_share
 
-# A step lands on first yield, and on rupture, to within this share of the force.
-ON_LIMIT = 1e-8
 # As shares of the scale: a stress or load that is as good as none, and rounding error.
 _NEGLIGIBLE, _NOISE = 1e-7, 1e-10
 
 
 @inlined
-def short_of_limit(bond: Bond, step: Step) -> Step:
+def short_of_limit(bond: Bond, path: Struct, step: Step) -> Step:
     """Refuse a step that takes the rod past first yield or rupture, and aim the next at that."""
     if step.outcome == DIVERGED or step.outcome == TOO_LONG:
         return step
@@ -28,24 +26,24 @@ def short_of_limit(bond: Bond, step: Step) -> Step:
     for index in in_use(bond):
         length = max(length, abs(bond.nodes[index]["slip"] - bond.memory[index]["slip"]))
     # A step that stays long however short it is meant to be is a jump, and cannot be aimed.
-    shortest = bond.control["aimed"] < SHORTEST * scales(bond)[0] * 1e-3
-    if after <= 1.0 + ON_LIMIT or before > 1.0 or shortest:
-        bond.control["aimed"] = math.inf
+    shortest = path["aimed"] < SHORTEST * scales(bond)[0] * 1e-3
+    if after <= 1.0 + rod.ON_LIMIT or before > 1.0 or shortest:
+        path["aimed"] = math.inf
         return step
-    length = min(length, bond.control["aimed"]) * (1.0 - before) / (after - before)
-    bond.control["stride"], bond.control["aimed"] = 0, length
-    return rejected(bond, TOO_LONG, length)
+    length = min(length, path["aimed"]) * (1.0 - before) / (after - before)
+    path["stride"], path["aimed"] = 0, length
+    return rejected(bond, path, TOO_LONG, length)
 
 
 @inlined
-def has_ruptured(bond: Bond, leg: Struct, step: Step) -> bool:
+def has_ruptured(bond: Bond, path: Struct, step: Step) -> bool:
     """Tell whether the rod has reached its strength, or flows for ever at its yield force."""
-    setup, summary, way = bond.setup, bond.summary, bond.leg["direction"]
+    setup, summary, way = bond.setup, bond.summary, bond.solver["direction"]
     if not summary["yielded"]:
         return False
-    if setup["hardens"] or leg["control"] == data.SLIP_CONTROL:
-        return bool(setup["hardens"] and summary["share_of_limit"] > 1.0 - ON_LIMIT)
-    flows = bond.trial["rod_force"] * way > (1.0 - ON_LIMIT) * setup["yield_force"]
+    if setup["hardens"] or path["control"] == data.SLIP_CONTROL:
+        return bool(setup["hardens"] and summary["share_of_limit"] > 1.0 - rod.ON_LIMIT)
+    flows = bond.trial["rod_force"] * way > (1.0 - rod.ON_LIMIT) * setup["yield_force"]
     return bool(
         flows and step.outcome == FREE and (way > 0.0 or setup["contact"] == data.ROD_ALONE)
     )
@@ -54,18 +52,18 @@ def has_ruptured(bond: Bond, leg: Struct, step: Step) -> bool:
 @inlined
 def is_pulled_out(bond: Bond) -> bool:
     """Tell whether every point slides on the law's last level, so that nothing more can change."""
-    setup, way = bond.setup, bond.leg["direction"]
+    setup, way = bond.setup, bond.solver["direction"]
     if (setup["contact"] != data.ROD_ALONE and way < 0.0) or region.may_still_give_way(bond):
         return False
     last_stress = bond.knots[-1]["stress"] - _NEGLIGIBLE * bond.knots[0]["highest_ahead"]
     for index in in_use(bond):
         point = bond.memory[index]
-        if bond_share(setup, bond.nodes[index], point) == 0.0:
+        if bond_share(bond, bond.nodes[index], point) == 0.0:
             continue
         if point["slip"] * way < max(point["extreme"], setup["last_slip"]):
             return False
-        if setup["rule"] == data.RATCHET and point["stress"] * way < last_stress:
-            return False  # it ratcheted this far, and has strength to spare
+        if setup["spares_strength"] and point["stress"] * way < last_stress:
+            return False
     return True
 
 
@@ -73,7 +71,7 @@ def is_pulled_out(bond: Bond) -> bool:
 def is_out_of_hole(bond: Bond) -> bool:
     """Tell whether a bond that shortens has no more friction to lose."""
     last = bond.nodes[bond.layout["last"]]
-    if not bond.setup["shortening"] or bond.leg["direction"] < 0.0:
+    if not bond.setup["shortening"] or bond.solver["direction"] < 0.0:
         return True
     return bool(
         abs(bond.trial["load"]) <= _NEGLIGIBLE * scales(bond)[1] or last["slip"] >= last["gone_at"]
@@ -91,5 +89,5 @@ def is_past_peak(bond: Bond) -> bool:
         point = bond.memory[index]
         knot = knots[point["segment"]]
         strength = max(stress_on(knot, point["extreme"]), knot["highest_ahead"])
-        most += bond.nodes[index]["weight"] * bond_share(setup, bond.nodes[index], point) * strength
+        most += bond.nodes[index]["weight"] * bond_share(bond, bond.nodes[index], point) * strength
     return bool(most <= bond.summary["highest_load"] * (1.0 + _NOISE))

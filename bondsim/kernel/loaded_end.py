@@ -47,7 +47,7 @@ def loaded_end(bond: Bond) -> tuple[WithSlopes, WithSlopes]:
     trial["seating_grows"], trial["bearing"] = by_force > 0.0, False
     slip = node["slip"] + setup["host_shear"] * node["stress"] + setup["free_rod"] * force + seated
     by_slip, by_force = 1.0 + setup["host_shear"] * node["slope"], by_force + setup["free_rod"]
-    if setup["extended"]:
+    if bond.extended:
         strain, flow = strain_under(bond, bond.memory[0], force)
         slip, by_force = (
             slip + setup["free_length"] * strain,
@@ -56,7 +56,7 @@ def loaded_end(bond: Bond) -> tuple[WithSlopes, WithSlopes]:
 
     if setup["contact"] == FACE_ALONE:
         # A pull can pass through compression on a snap-back, which a test would jump over.
-        pushed = bond.leg["direction"] < 0.0 or bond.committed["bearing"]
+        pushed = bond.solver["direction"] < 0.0 or bond.committed["bearing"]
         trial["bearing"] = pushed and load < -_ROUNDING * setup["load_floor"]
         trial["hidden"] = _hidden_slip(bond, slip, by_slip)
         slip -= trial["hidden"]

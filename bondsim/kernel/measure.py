@@ -5,19 +5,21 @@ from __future__ import annotations
 from bondsim.kernel import data, region
 from bondsim.kernel.chain import in_use
 from bondsim.kernel.closed_form import Region, region_at
-from bondsim.kernel.compiler import folded, inlined, kernel
+from bondsim.kernel.compiler import inlined, kernel
 from bondsim.kernel.data import Bond, Recording, Struct
 from bondsim.kernel.loaded_end import seating
 from bondsim.kernel.rod import plastic_work
-from bondsim.kernel.weakening import bond_share
 
 
-@folded
-def measure(bond: Bond, output: Recording) -> None:
-    """Fill ``output.now``, but for the load, the slip and the sums of work."""
+@kernel
+def measure(bond: Bond, output: Recording) -> float:
+    """Fill ``output.now``, but for the load, the slip and the sums of work.
+
+    Return the rate of the host's displacement along the tangent, if the join is exact.
+    """
     setup, point, nodes, row = bond.setup, bond.committed, bond.nodes, output.now
     inside, force = region.trial_region(bond), point["rod_force"]
-    unrecovered = dissipated = slip_sum = debonded = 0.0
+    unrecovered = dissipated = slip_sum = rate_sum = debonded = 0.0
     left, x, back, limit = bond.memory[0], 0.0, bond.layout["back"], setup["debond_slip"]
     for index in in_use(bond):
         node, here = nodes[index], bond.memory[index]
@@ -31,14 +33,21 @@ def measure(bond: Bond, output: Recording) -> None:
         unrecovered += node["weight"] * (here["stored"] - 0.5 * here["stress"] * here["slip"])
         dissipated += node["weight"] * here["dissipated"]
         slip_sum += node["weight"] * here["slip"]
+        rate_sum += node["weight"] * node["rate"]
 
     plastic_stretch = 0.0
-    if setup["extended"]:
+    if bond.extended:
         unrecovered, dissipated, debonded, plastic_stretch = _measure_extended(bond)
 
     free_slip, jump, slip_in_region = region.far_slips(bond)
-    mean_slip = (slip_sum + slip_in_region) / (setup["perimeter"] * setup["length"])
-    host = _host_displacement(bond, free_slip + jump, mean_slip, plastic_stretch)
+    host = _host_displacement(
+        setup,
+        point["load"],
+        nodes[0]["slip"],
+        free_slip + jump,
+        slip_sum + slip_in_region,
+        plastic_stretch,
+    )
     row[data.ROD_FORCE], row[data.BOND_SLIP] = point["rod_force"], nodes[0]["slip"]
     row[data.FREE_SLIP], row[data.SLIP_JUMP] = free_slip, jump
     row[data.TRANSITION], row[data.FAR_TRANSITION] = region.full_interaction(bond)
@@ -49,8 +58,15 @@ def measure(bond: Bond, output: Recording) -> None:
     row[data.DISSIPATED] = dissipated + bond.summary["skipped_loss"]
     row[data.SEATING] = seating(bond)[0]
     row[data.BEARING] = point["load"] - point["rod_force"] if point["bearing"] else 0.0
-    for number, gauge in enumerate(output.gauges):
-        row[data.FIRST_GAUGE + number] = _read_gauge(bond, inside, gauge)
+    for number in range(len(output.gauges)):
+        row[data.FIRST_GAUGE + number] = _read_gauge(bond, inside, output.gauges[number])
+    if bond.can_yield:
+        _measure_rod(bond, output)
+    if not region.balances(setup):
+        return 0.0
+    free_rate, rate_in_region = region.far_rates(bond)
+    load_rate, rate_sum = bond.tangent["load"], rate_sum + rate_in_region
+    return _host_displacement(setup, load_rate, nodes[0]["rate"], free_rate, rate_sum, 0.0)
 
 
 @kernel
@@ -63,8 +79,9 @@ def _measure_extended(bond: Bond) -> tuple[float, float, float, float]:
     unrecovered = dissipated = debonded = stretch = 0.0
     for index in range(len(nodes)):
         node, here = nodes[index], memory[index]
-        stored = bond_share(setup, node, here) * here["stored"]
-        unrecovered += node["weight"] * (stored - 0.5 * node["stress"] * here["slip"])
+        unrecovered += node["weight"] * (
+            here["weakened_stored"] - 0.5 * node["stress"] * here["slip"]
+        )
         dissipated += node["weight"] * here["weakened_loss"]
         if index == 0:
             continue
@@ -81,11 +98,10 @@ def _measure_extended(bond: Bond) -> tuple[float, float, float, float]:
 
 
 @kernel
-def measure_rod(bond: Bond, output: Recording) -> None:
-    """Put the yielded length, largest plastic strain and plastic work in summary and row."""
-    setup, summary = bond.setup, bond.summary
-    length = largest = 0.0
-    work = summary["skipped_plastic_work"]
+def _measure_rod(bond: Bond, output: Recording) -> None:
+    """Put the yielded length, largest plastic strain and plastic work in the row."""
+    setup, length, largest = bond.setup, 0.0, 0.0
+    work = bond.summary["skipped_plastic_work"]
     for index in range(len(bond.nodes)):
         point = bond.memory[index]
         length += bond.nodes[index]["weight"] * point["yielded"] / setup["perimeter"]
@@ -93,9 +109,7 @@ def measure_rod(bond: Bond, output: Recording) -> None:
         hardening, flow = plastic_work(setup, point)
         work += (hardening + flow) * (setup["spacing"] if index else setup["free_length"])
     column = data.FIRST_GAUGE + len(output.gauges)
-    output.now[column] = summary["yielded_length"] = length
-    output.now[column + 1] = summary["plastic_strain"] = largest
-    output.now[column + 2] = summary["plastic_work"] = work
+    output.now[column], output.now[column + 1], output.now[column + 2] = length, largest, work
 
 
 @inlined
@@ -111,13 +125,16 @@ def _plastic_strain_at(bond: Bond, x: float) -> float:
 
 @inlined
 def _host_displacement(
-    bond: Bond, far_slip: float, mean_slip: float, plastic_stretch: float
+    setup: Struct, load: float, near: float, far: float, swept: float, plastic_stretch: float
 ) -> float:
-    """Return how far the host's loaded face moves from its support, on which the load works too."""
-    setup, near = bond.setup, bond.nodes[0]["slip"]
+    """Return how far the host's loaded face moves from its support, on which the load works too.
+
+    ``near`` and ``far`` are the slips at the ends, and ``swept`` the slip times the bonded area.
+    """
     share = setup["host_compliance"] / (setup["rod_compliance"] + setup["host_compliance"])
-    stretch = bond.committed["load"] * setup["length"] * setup["rod_compliance"]
-    moved = mean_slip - near + stretch / 3 if setup["host_slope"] else far_slip - near + stretch
+    stretch = load * setup["length"] * setup["rod_compliance"]
+    mean = swept / (setup["perimeter"] * setup["length"])
+    moved = mean - near + stretch / 3.0 if setup["host_slope"] else far - near + stretch
     return float(setup["host_start"] * share * (moved + plastic_stretch))
 
 
@@ -126,7 +143,7 @@ def _read_gauge(bond: Bond, inside: Region, gauge: Struct) -> float:
     setup, start, end = bond.setup, gauge["start"], gauge["end"]
     force, before = _forces_at(bond, inside, start)
     if end == start:
-        plastic = _plastic_strain_at(bond, start) if setup["extended"] else 0.0
+        plastic = _plastic_strain_at(bond, start) if bond.can_yield else 0.0
         return float(force * setup["rod_compliance"] + plastic)
     within_wall = _forces_at(bond, inside, end)[1] - before
     section = setup["host_start"] + setup["host_slope"] * 0.5 * (start + end)

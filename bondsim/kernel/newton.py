@@ -41,11 +41,11 @@ class Direction(NamedTuple):
 @inlined
 def shoots(bond: Bond) -> bool:
     """Tell whether to shoot: as the user says, or else if the last step shows that it is safe."""
-    control = bond.control
+    solver = bond.solver
     if bond.setup["method"] != data.AUTOMATIC:
         return bool(bond.setup["method"] == data.SHOOTING)
-    failing = control["misses"] >= _MISSES_TO_SWEEP or control["failed_shots"] >= _FAILURES_TO_SWEEP
-    return bool(control["growth"] <= _WELL_CONDITIONED and not failing)
+    failing = solver["misses"] >= _MISSES_TO_SWEEP or solver["failed_shots"] >= _FAILURES_TO_SWEEP
+    return bool(solver["growth"] <= _WELL_CONDITIONED and not failing)
 
 
 @kernel
@@ -108,7 +108,7 @@ def converge(bond: Bond, constraint: Constraint, most: int) -> tuple[bool, Conde
         nodes[0]["slip"] += slip
 
         error = max(abs(slip) / slip_scale, max(abs(load), abs(force)) / load_scale)
-        growth = bond.control["growth"] if chain.marched else 1.0
+        growth = bond.solver["growth"] if chain.marched else 1.0
         converged = error < max(_TOLERANCE / growth, 10 * _ROUNDING)
         # The next march finds the other slips anew, and after the last they may need no correction.
         if not chain.marched or (converged and error > _ROUNDING):
@@ -119,7 +119,7 @@ def converge(bond: Bond, constraint: Constraint, most: int) -> tuple[bool, Conde
                 converged &= chain.marched or abs(change) < _TOLERANCE * slip_scale
         tries += 1
         if converged or tries == most:
-            bond.control["failed_shots"] += tries > 1 and shoot and not converged
+            bond.solver["failed_shots"] += tries > 1 and shoot and not converged
             return converged, chain
 
 
@@ -147,7 +147,7 @@ def find_direction(bond: Bond, chain: Condensed) -> Direction:
         ):
             softening -= node["pull"] * node["slope"] * (rate if node["stress"] > 0.0 else -rate)
     stable = softening == 0.0 or (chain.stable and reading_rate > 0.0)
-    forward = reading_rate * bond.leg["direction"] if stable else softening
+    forward = reading_rate * bond.solver["direction"] if stable else softening
     scale = math.copysign(1.0 / max(largest, abs(reading_rate)), forward)
     return Direction(load * scale, force * scale, reading_rate * scale, scale)
 

@@ -1,40 +1,30 @@
-"""Writing the history: its rows, its sums of work, its peaks and its profiles."""
+"""Writing the history: its points, its sums of work, its peaks and its profiles."""
 
 from __future__ import annotations
 
-import math
-
 from bondsim.kernel import data, region
-from bondsim.kernel.chain import in_use, scales
+from bondsim.kernel.chain import scales
 from bondsim.kernel.compiler import inlined, kernel
-from bondsim.kernel.data import Bond, Floats, Recording
-from bondsim.kernel.measure import measure, measure_rod
+from bondsim.kernel.data import Bond, Recording
+from bondsim.kernel.measure import measure
+from bondsim.kernel.stepping import AREA
 
 # A load is a new extreme if it passes the last by this share, so a plateau keeps its first slip.
 _NEW_EXTREME = 1e-10
 
 
 @kernel
-def record_step(bond: Bond, output: Recording, length: float) -> None:
+def record_step(bond: Bond, output: Recording, length: float, jumped: bool) -> None:
     """Measure a step just committed, which set out ``length`` along the tangent still kept."""
-    point, tangent, summary = bond.committed, bond.tangent, bond.summary
-    now, before = output.now, output.before
-    copy_row(now, before)
+    point, summary, now = bond.committed, bond.summary, output.now
+    for column in range(len(now)):
+        output.before[column] = now[column]
     now[data.LOAD], now[data.SLIP] = point["load"], point["reading"]
-    if bond.setup["yield_force"] < math.inf:
-        measure_rod(bond, output)
-    if len(output.rows):
-        measure(bond, output)
-    _add_work(now, before)
-    # A parabola along that tangent encloses this much more than the chord does.
-    load, slip = now[data.LOAD] - before[data.LOAD], now[data.SLIP] - before[data.SLIP]
-    now[data.WORK] += length * (tangent["load"] * slip - tangent["reading"] * load) / 6.0
-    force = now[data.ROD_FORCE] - before[data.ROD_FORCE]
-    slip, slip_rate = now[data.BOND_SLIP] - before[data.BOND_SLIP], bond.nodes[0]["rate"]
-    now[data.BOND_WORK] += length * (tangent["rod_force"] * slip - slip_rate * force) / 6.0
+    if output.job["keep"] != data.PEAK:
+        _add_work(bond, output, length, measure(bond, output), jumped)
+        summary["largest_work"] = max(summary["largest_work"], abs(now[data.BOND_WORK]))
 
-    summary["work"], load, margin = now[data.WORK], point["load"], _NEW_EXTREME * scales(bond)[1]
-    bond.leg["peak"] = max(bond.leg["peak"], load * bond.leg["direction"])
+    load, margin = point["load"], _NEW_EXTREME * scales(bond)[1]
     if load > summary["highest_load"] + margin:
         summary["highest_load"], summary["slip_at_highest"] = load, point["reading"]
         summary["free_slip_at_highest"] = region.far_slips(bond)[0]
@@ -44,70 +34,78 @@ def record_step(bond: Bond, output: Recording, length: float) -> None:
         write_profile(bond, output, data.AT_LOWEST)
 
 
-@inlined
-def record_jump(output: Recording) -> None:
-    """Count the step just recorded as a jump: what it did not store or dissipate is released."""
-    now, before = output.now, output.before
-    now[data.RELEASED] += (
-        (now[data.BOND_WORK] - before[data.BOND_WORK])
-        - (now[data.STORED] - before[data.STORED])
-        - (now[data.DISSIPATED] - before[data.DISSIPATED])
+@kernel
+def _add_work(bond: Bond, output: Recording, length: float, host_rate: float, jumped: bool) -> None:
+    """Sum the work along a parabola that sets out on the tangent; with no ``length``, the chord."""
+    now, before, tangent = output.now, output.before, bond.tangent
+    load, force = before[data.LOAD], before[data.ROD_FORCE]
+    more_load, more_force = now[data.LOAD] - load, now[data.ROD_FORCE] - force
+    slip, bond_slip = (
+        now[data.SLIP] - before[data.SLIP],
+        now[data.BOND_SLIP] - before[data.BOND_SLIP],
     )
+    host = now[data.HOST_DISPLACEMENT] - before[data.HOST_DISPLACEMENT]
+    work = (load + 0.5 * more_load) * slip
+    bond_work = (force + 0.5 * more_force) * bond_slip + (load + 0.5 * more_load) * host
+    if length and bond.setup["contact"] != data.ROD_ALONE:
+        # The face is a linear spring, whose work is known wherever in the step it touches.
+        first, last = before[data.BEARING], now[data.BEARING]
+        work = (force + 0.5 * more_force) * slip
+        work += 0.5 * (last * last - first * first) / bond.setup["contact_stiffness"]
+
+    # What the parabolas enclose beyond the chords.
+    bend = length * (tangent["rod_force"] * slip - tangent["reading"] * more_force) / 6.0
+    bond_bend = tangent["rod_force"] * bond_slip - bond.nodes[0]["rate"] * more_force
+    exact = region.balances(bond.setup)
+    # The tangent says nothing of the rod's plastic stretch, which moves the host too.
+    plastic_work = data.FIRST_GAUGE + len(output.gauges) + 2
+    if exact and not (bond.can_yield and now[plastic_work] != before[plastic_work]):
+        bond_bend += tangent["load"] * host - host_rate * more_load
+    bond_bend *= length / 6.0
+    work, bond_work = work + bend, bond_work + bond_bend
+
+    lost = now[data.DISSIPATED] - before[data.DISSIPATED]
+    miss = now[data.STORED] - before[data.STORED] + lost - bond_work
+    slip_scale, load_scale = scales(bond)
+    if jumped:
+        now[data.RELEASED] -= miss
+    elif exact and bond_bend and abs(lost) <= abs(miss) <= AREA * slip_scale * load_scale:
+        # An elastic step stores all of its work. So the miss is the parabola's error at a corner,
+        # which would add up over many cycles, and the work has that error in proportion.
+        bond_work, work = bond_work + miss, work + miss * min(max(bend / bond_bend, 0.0), 2.0)
+    now[data.WORK] += work
+    now[data.BOND_WORK] += bond_work
 
 
 @inlined
-def _add_work(row: Floats, before: Floats) -> None:
-    """Sum the work along the chord from ``before`` to ``row``."""
-    load = 0.5 * (row[data.LOAD] + before[data.LOAD])
-    force = 0.5 * (row[data.ROD_FORCE] + before[data.ROD_FORCE])
-    row[data.WORK] = before[data.WORK] + load * (row[data.SLIP] - before[data.SLIP])
-    row[data.BOND_WORK] = (
-        before[data.BOND_WORK]
-        + force * (row[data.BOND_SLIP] - before[data.BOND_SLIP])
-        + load * (row[data.HOST_DISPLACEMENT] - before[data.HOST_DISPLACEMENT])
-    )
+def has_room(output: Recording) -> bool:
+    """Tell whether one more point can be written, and then the last."""
+    return bool(output.job["point_end"] + 1 < len(output.points))
 
 
 @kernel
-def write_rows(bond: Bond, output: Recording, count: int, first_share: float) -> None:
-    """Write ``count`` rows, evenly from ``first_share`` of the way along the last step to its end.
-
-    More than one row is written only for a step that was exactly linear.
-    """
-    counts, now, before = bond.counts, output.now, output.before
-    if len(output.rows) == 0:
-        return
-    at_rest = counts["rows"] == 0 and counts["legs"] == 0
-    now[data.LEG_NUMBER] = before[data.LEG_NUMBER] = 0 if at_rest else counts["legs"] + 1
-    for number in range(count - 1):
-        share = first_share + (1.0 - first_share) * number / (count - 1)
-        row = output.rows[counts["rows"] + number]
-        for column in range(len(now)):
-            row[column] = before[column] + share * (now[column] - before[column])
-        straight = row[data.BOND_WORK]
-        _add_work(row, before)
-        row[data.STORED] += row[data.BOND_WORK] - straight
-    counts["rows"] += count
-    copy_row(now, output.rows[counts["rows"] - 1])
+def write_point(output: Recording, rows: int) -> None:
+    """Write the point last measured, if it is to be kept. So many rows lie on the step to it."""
+    job, now = output.job, output.now
+    now[data.ROW_COUNT], now[data.CONTROL], now[data.TARGET] = rows, -1.0, 0.0
+    if job["keep"] == data.CURVE or (job["keep"] == data.ROWS and rows):
+        keep_point(output)
 
 
 @inlined
-def copy_row(source: Floats, target: Floats) -> None:
-    """Copy a row; numba's slice assignment would allocate."""
-    for column in range(len(source)):
-        target[column] = source[column]
+def keep_point(output: Recording) -> None:
+    """Add the point last measured to the job's."""
+    for column in range(len(output.now)):
+        output.points[output.job["point_end"], column] = output.now[column]
+    output.job["point_end"] += 1
 
 
 @kernel
 def write_profile(bond: Bond, output: Recording, slot: int) -> None:
     """Keep the point that was last measured."""
-    if slot < 0 or len(output.snapshots) == 0:
+    if not 0 <= slot < len(output.snapshots):
         return
-    snapshot, stations, inside = (
-        output.snapshots[slot],
-        output.stations[slot],
-        region.trial_region(bond),
-    )
+    snapshot, inside = output.snapshots[slot], region.trial_region(bond)
     snapshot["load"], snapshot["reading"] = bond.committed["load"], bond.committed["reading"]
     snapshot["start"], snapshot["end"] = (
         output.now[data.TRANSITION],
@@ -116,8 +114,9 @@ def write_profile(bond: Bond, output: Recording, slot: int) -> None:
     snapshot["region_start"], snapshot["region_end"] = inside.start, inside.end
     snapshot["front_force"], snapshot["back_force"] = inside.front_force, inside.back_force
     snapshot["count"], snapshot["front"] = bond.layout["count"], bond.layout["front"]
-    for place, index in enumerate(in_use(bond)):
-        station, node, point = stations[place], bond.nodes[index], bond.memory[index]
+    for place in range(bond.layout["count"]):
+        station, index = output.stations[slot, place], bond.order[place]
+        node, point = bond.nodes[index], bond.memory[index]
         station["x"], station["force"] = node["x"], node["force"]
         station["slip"], station["stress"] = point["slip"], node["stress"]
         station["plastic_strain"] = point["plastic_strain"]

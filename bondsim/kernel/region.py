@@ -9,13 +9,13 @@ from __future__ import annotations
 import math
 
 from bondsim.kernel import data
-from bondsim.kernel.branches import LINEAR
 from bondsim.kernel.chain import link_nodes
 from bondsim.kernel.closed_form import Region, edge_relation, region_at
-from bondsim.kernel.compiler import folded, inlined, kernel
+from bondsim.kernel.compiler import inlined, kernel
 from bondsim.kernel.data import Bond, Condensed, Constraint, Struct
 from bondsim.kernel.hysteresis import remember
 from bondsim.kernel.newton import MOST_ITERATIONS, converge
+from bondsim.kernel.rules.rule import LINEAR
 
 # An edge this near a node, as a share of an element, counts as on it.
 _ON_NODE = 1e-6
@@ -41,6 +41,12 @@ def has_region(bond: Bond) -> bool:
 def is_composite(setup: Struct) -> bool:
     """Tell whether the region is a perfect composite, and not the law's own first line."""
     return bool(setup["join"] == data.AT_DISTANCE or setup["join"] == data.COMPATIBLE)
+
+
+@inlined
+def balances(setup: Struct) -> bool:
+    """Tell whether the join is exact, and so keeps the energy's balance."""
+    return bool(setup["join"] == data.MARCHED or setup["join"] == data.ON_GRID)
 
 
 @inlined
@@ -118,6 +124,17 @@ def far_slips(bond: Bond) -> tuple[float, float, float]:
 
 
 @inlined
+def far_rates(bond: Bond) -> tuple[float, float]:
+    """Return the rates of the first and last of `far_slips` along the tangent, on the grid."""
+    layout, nodes, total = bond.layout, bond.nodes, 0.0
+    if has_region(bond):
+        near, far = nodes[layout["front"]], nodes[layout["back"]]
+        region = _elastic(bond, near["rate"], far["rate"], bond.tangent["load"])
+        total = (region.front_force - region.back_force) / bond.setup["region_stiffness"]
+    return nodes[layout["last"]]["rate"], total
+
+
+@inlined
 def share_beyond(near: float, far: float, limit: float) -> float:
     """Return the share of an element over which a linearly varying value passes a limit."""
     low, high = min(near, far), max(near, far)
@@ -130,7 +147,7 @@ def share_beyond(near: float, far: float, limit: float) -> float:
 def full_interaction(bond: Bond) -> tuple[float, float]:
     """Return where full interaction starts and ends; the length twice if it is gone."""
     setup, nodes, memory = bond.setup, bond.nodes, bond.memory
-    if setup["join"] != data.ON_GRID and setup["join"] != data.MARCHED:
+    if not balances(setup):
         return bond.trial["start"], bond.trial["end"]
     limit, spacing = setup["linear_limit"], setup["spacing"]
     first, last = 0, setup["elements"]
@@ -194,7 +211,7 @@ def _overshoot(bond: Bond, at_back: bool) -> float:
     if has_region(bond) and not is_composite(setup):
         edge = nodes[layout["back"] if at_back else layout["front"]]
         excess = abs(edge["slip"]) / setup["linear_limit"] - 1.0
-    elif has_region(bond) and setup["join"] == data.COMPATIBLE and not at_back:
+    elif bond.searches and has_region(bond) and not at_back:
         # The largest slip so far, so that unloading to a permanent slip moves nothing.
         loaded = max(abs(nodes[0]["slip"]), bond.memory[0]["extreme"], 1e-300)
         excess = abs(far_slips(bond)[1]) / loaded - setup["mismatch"]
@@ -244,7 +261,7 @@ def _hand_over(bond: Bond, index: int, trial: Region, before: Region, rate: Regi
     node["slip"] = node["predicted"] = region_at(setup, modes, trial, x)[0]
     node["rate"] = region_at(setup, modes, rate, x)[0]
     node["held"], node["committed_branch"] = 0.0, LINEAR
-    remember(setup, bond.knots, bond.memory[index], region_at(setup, modes, before, x)[0])
+    remember(bond, bond.memory[index], region_at(setup, modes, before, x)[0])
 
 
 @kernel
@@ -260,7 +277,7 @@ def _move_edge(bond: Bond, at_back: bool, position: float) -> None:
             nodes[index]["held"] = 0.0
 
 
-@folded
+@kernel
 def _search(bond: Bond, constraint: Constraint, at_back: bool) -> tuple[bool, Condensed]:
     """Move an edge to the first point that meets its condition, solving the step at each try."""
     setup, trial, way = bond.setup, bond.trial, -1.0 if at_back else 1.0
@@ -307,7 +324,7 @@ def solve(bond: Bond, constraint: Constraint) -> tuple[bool, Condensed]:
         if bond.setup["join"] == data.ON_GRID:
             widen(bond)
             converged, chain = converge(bond, constraint, MOST_ITERATIONS)
-        else:
+        elif bond.searches:
             at_back = _overshoot(bond, True) > _overshoot(bond, False)
             converged, chain = _search(bond, constraint, at_back)
     return False, chain

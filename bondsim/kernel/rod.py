@@ -12,6 +12,9 @@ import math
 from bondsim.kernel.compiler import inlined, kernel
 from bondsim.kernel.data import Bond, Struct
 
+# A step lands on first yield, and on rupture, to within this share of the force.
+ON_LIMIT = 1e-8
+
 
 @inlined
 def _excess(bond: Bond, point: Struct, force: float) -> float:
@@ -19,7 +22,7 @@ def _excess(bond: Bond, point: Struct, force: float) -> float:
     setup = bond.setup
     relative = force - setup["hardening"] * point["plastic_strain"]
     excess = abs(relative) - setup["yield_force"]
-    flows = excess > 0.0 and not bond.control["unloading"]
+    flows = excess > 0.0 and not bond.solver["unloading"]
     return math.copysign(excess, relative) if flows else 0.0
 
 
@@ -75,5 +78,5 @@ def plastic_work(setup: Struct, point: Struct) -> tuple[float, float]:
     """Return the plastic work on a unit length: that stored by hardening, and that dissipated."""
     if point["plastic_travel"] == 0.0:
         return 0.0, 0.0
-    stored = 0.5 * setup["hardening"] * point["plastic_strain"] ** 2
+    stored = 0.5 * setup["hardening"] * point["plastic_strain"] * point["plastic_strain"]
     return stored, setup["yield_force"] * point["plastic_travel"]

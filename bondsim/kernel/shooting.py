@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from bondsim.kernel.chain import in_use
-from bondsim.kernel.compiler import inlined, kernel
+from bondsim.kernel.compiler import kernel
 from bondsim.kernel.data import Bond, Condensed
 from bondsim.kernel.hysteresis import respond
 from bondsim.kernel.rod import strain_under
@@ -19,16 +19,8 @@ def march(bond: Bond, keep_slips: bool) -> Condensed:
     Each node keeps the derivatives of its slip, that by the force in ``offset``. With
     ``keep_slips`` only the derivatives are marched, about the slips that the nodes have.
     """
-    # Compiled twice, so that a plain joint pays nothing for what it lacks.
-    if bond.setup["extended"]:
-        return _march(bond, keep_slips, True)
-    return _march(bond, keep_slips, False)
-
-
-@inlined
-def _march(bond: Bond, keep_slips: bool, extended: bool) -> Condensed:
-    setup, knots, nodes, memory = bond.setup, bond.knots, bond.nodes, bond.memory
-    order, load, viscosity = in_use(bond), bond.trial["load"], bond.control["viscosity"]
+    setup, nodes, memory = bond.setup, bond.nodes, bond.memory
+    order, load, viscosity = in_use(bond), bond.trial["load"], bond.solver["viscosity"]
     # An elastic region that runs to the free end is solved as a whole, so no error grows over it.
     far = nodes[order[-1]]
     marched = order[:-1] if far["pull"] == 0.0 else order
@@ -37,18 +29,18 @@ def _march(bond: Bond, keep_slips: bool, extended: bool) -> Condensed:
     force, force_s, force_p, force_f = bond.trial["rod_force"], 0.0, 0.0, 1.0
     held = held_s = held_p = held_f = 0.0
     growth, stable = 1.0, True
-    growing = not bond.control["unloading"]  # whether the yielded length may grow
+    growing = not bond.solver["unloading"]  # whether the yielded length may grow
     for index in marched:
         node = nodes[index]
-        if extended and index > 0:
+        if bond.extended and index > 0:
             strain, flow = strain_under(bond, memory[index], force + node["host_share"] * load)
             slip, flow = slip - setup["spacing"] * strain, setup["spacing"] * flow
             slip_s, slip_f = slip_s - flow * force_s, slip_f - flow * force_f
             slip_p -= flow * (force_p + node["host_share"])
         if keep_slips:
             slip = node["slip"]
-        stress, slope, node["branch"] = respond(setup, knots, memory[index], slip)
-        if extended:
+        stress, slope, node["branch"] = respond(bond, memory[index], slip)
+        if bond.extended:
             tension = force + node["host_share"] * load
             stress, slope, by_force = weaken(
                 setup, node, memory[index], slip, stress, slope, tension * growing
@@ -81,9 +73,7 @@ def _march(bond: Bond, keep_slips: bool, extended: bool) -> Condensed:
             far["slip"] = transfer * edge["slip"] + softness * far["share"] * load
         far["per_slip"], far["offset"] = transfer * edge["per_slip"], transfer * edge["offset"]
         far["per_load"] = transfer * edge["per_load"] + softness * far["share"]
-        far["stress"], far["slope"], far["branch"] = respond(
-            setup, knots, memory[order[-1]], far["slip"]
-        )
+        far["stress"], far["slope"], far["branch"] = respond(bond, memory[order[-1]], far["slip"])
         force += far["share"] * load - far["spring"] * far["slip"]
         force_s -= far["spring"] * far["per_slip"]
         force_p += far["share"] - far["spring"] * far["per_load"]
@@ -95,7 +85,7 @@ def _march(bond: Bond, keep_slips: bool, extended: bool) -> Condensed:
         )
         held_f += far["held"] * far["offset"]
 
-    bond.control["growth"] = math.inf if math.isnan(force_f) else growth
+    bond.solver["growth"] = math.inf if math.isnan(force_f) else growth
     bond.counts["marches"] += 1
     # No force may be left at the far end, which ties the force at the loaded end to the other two.
     change, by_slip, by_load = -force / force_f, -force_s / force_f, -force_p / force_f

@@ -10,23 +10,17 @@ from typing import NamedTuple
 
 from bondsim.kernel import data, region
 from bondsim.kernel.chain import in_use, scales
-from bondsim.kernel.compiler import folded, inlined, kernel
+from bondsim.kernel.compiler import inlined, kernel
 from bondsim.kernel.data import Bond, Condensed, Constraint, Struct
 from bondsim.kernel.hysteresis import respond
-from bondsim.kernel.newton import (
-    Direction,
-    condense,
-    converge,
-    find_direction,
-    keep_direction,
-    shoots,
-)
-from bondsim.kernel.weakening import bond_share, weaken_committed, work_in_doubt
+from bondsim.kernel.newton import Direction, converge, find_direction
+from bondsim.kernel.state import predict
+from bondsim.kernel.weakening import bond_share, work_in_doubt
 
 # How far a step may end from its prediction, as a share of the largest slip and load so far.
 _DEVIATION = 2e-3
 # The same for the area between its chord and its tangent, which is the error in the work.
-_AREA = 1e-4
+AREA = 1e-4
 # The share of the work on a bond that weakens during a step, at a moment unknown, that is error.
 _DOUBT = 0.1
 # Where only the peak is wanted, steps may be this many times less accurate.
@@ -34,9 +28,6 @@ _COARSE = 8.0
 # A step in which a branch changes is at most this share of the slip scale, so that it cannot leap
 # over a hump of the law.
 _LONGEST = 0.1
-# Wear and ratcheting bend a cycle too little to shorten its steps, but errors in the work add up
-# over thousands of cycles. So a step is at most this share of the largest slip.
-_LONGEST_WEARING, _LONGEST_RATCHETING = 0.21, 0.13
 # Below this share of the slip scale, a step that still deviates has met a true corner or jump.
 SHORTEST = 1e-8
 # Such a step may not go back by more than this share of the scales.
@@ -45,7 +36,7 @@ _LEAP = 0.01
 _NEAR = 2e-8
 # A step whose error is below this share of that allowed is straight, but for rounding.
 _STRAIGHT = 1e-5
-# The share of the slip scale by which a probe looks ahead, and a rate that is taken as none.
+# A rate that is taken as none.
 _TINY = 1e-9
 # The first peak of the load is found to this share, and each later one four times less exactly.
 _FIRST_PEAK = 1e-7
@@ -64,15 +55,15 @@ class Step(NamedTuple):
 
 
 @inlined
-def controlled(leg: Struct, load: float, reading: float) -> float:
+def controlled(path: Struct, load: float, reading: float) -> float:
     """Return whichever of a load and a slip the leg controls."""
-    return load if leg["control"] == data.LOAD_CONTROL else reading
+    return load if path["control"] == data.LOAD_CONTROL else reading
 
 
 @inlined
-def hold(leg: Struct, value: float) -> Constraint:
+def hold(path: Struct, value: float) -> Constraint:
     """Return the constraint that holds what the leg controls at a value."""
-    return Constraint(controlled(leg, 1.0, 0.0), controlled(leg, 0.0, 1.0), value)
+    return Constraint(controlled(path, 1.0, 0.0), controlled(path, 0.0, 1.0), value)
 
 
 @inlined
@@ -81,146 +72,114 @@ def step_scale(bond: Bond) -> float:
     return float(max(bond.setup["slip_scale"], bond.summary["largest_slip"]))
 
 
-@kernel
-def predict(bond: Bond, length: float) -> None:
-    """Start a trial, ``length`` along the tangent from the committed point."""
-    trial, committed, tangent = bond.trial, bond.committed, bond.tangent
-    if region.has_moved(bond):
-        region.lay_out(bond, committed["start"], committed["end"])
-    trial["load"] = committed["load"] + length * tangent["load"]
-    trial["rod_force"] = committed["rod_force"] + length * tangent["rod_force"]
-    trial["reading"] = committed["reading"] + length * tangent["reading"]
-    for index in in_use(bond):
-        node, point = bond.nodes[index], bond.memory[index]
-        node["slip"] = node["predicted"] = point["slip"] + length * node["rate"]
-        node["stress"], node["held"] = point["stress"], 0.0
-    if bond.setup["extended"]:
-        weaken_committed(bond)
-
-
-@folded
-def set_out(bond: Bond) -> None:
-    """Find the tangent on which a leg sets out from rest, or after a reversal."""
-    setup = bond.setup
-    # A point that has not moved takes its unloading branch. A tiny probe along the tangent that
-    # this gives then finds what lies just ahead, such as a contact that closes at once.
-    plain = setup["contact"] == data.ROD_ALONE and setup["rule"] == data.SLIDER
-    bond.control["growth"], bond.control["unloading"] = 0.0, True
-    for probe in range(1 if plain and not setup["seating"] else 2):
-        predict(bond, probe * _TINY * scales(bond)[0])
-        direction = find_direction(bond, condense(bond, shoots(bond), True))
-        if direction.reading * bond.leg["direction"] > 0.0 or probe == 0:
-            keep_direction(bond, direction)
-            bond.committed["seating_grows"] = bond.trial["seating_grows"]
-    bond.control["unloading"] = False
-
-
 @inlined
-def rejected(bond: Bond, outcome: int, next_length: float) -> Step:
+def rejected(bond: Bond, path: Struct, outcome: int, next_length: float) -> Step:
     """Give up a trial, and set the length of the next."""
-    bond.control["length"] = next_length
+    path["length"] = next_length
     # These two enter the scales, which a trial that ran away must not set.
     bond.trial["load"], bond.nodes[0]["slip"] = bond.committed["load"], bond.memory[0]["slip"]
     return Step(outcome, 0.0, Direction(0.0, 0.0, 0.0, 0.0))
 
 
 @inlined
-def _length_to_stop(bond: Bond, leg: Struct) -> float:
+def _length_to_stop(bond: Bond, path: Struct) -> float:
     """Return how far along the tangent the controlled value reaches the stop; infinite if never."""
-    rate = controlled(leg, bond.tangent["load"], bond.tangent["reading"])
-    if leg["control"] == data.PATH_CONTROL or rate * bond.leg["direction"] <= 0.0:
+    rate = controlled(path, bond.tangent["load"], bond.tangent["reading"])
+    if path["control"] == data.PATH_CONTROL or rate * bond.solver["direction"] <= 0.0:
         return math.inf
-    start = controlled(leg, bond.committed["load"], bond.committed["reading"])
-    return float((bond.control["stop"] - start) / rate)
-
-
-@folded
-def straight_step(bond: Bond, leg: Struct) -> Step:
-    """Try to reach the stop along the tangent alone, as holds while no point changes its branch."""
-    control, length = bond.control, _length_to_stop(bond, leg)
-    if length < 1e6 * step_scale(bond):
-        predict(bond, length)
-        if not region.leaves_first_line(bond):
-            converged, chain = converge(bond, hold(leg, control["stop"]), 1)
-            if converged and not region.must_move(bond):
-                error, changed = _deviation(bond, length)
-                if error < _STRAIGHT and not changed:
-                    control["length"] = max(control["length"], 10.0 * step_scale(bond))
-                    return Step(LANDED, 0.0, find_direction(bond, chain))
-    return rejected(bond, TOO_LONG, control["length"])
-
-
-@folded
-def curved_step(bond: Bond, leg: Struct) -> Step:
-    """Take a step of at most the length allowed, which lands on the stop if it can."""
-    control, to_stop = bond.control, _length_to_stop(bond, leg)
-    if bond.setup["rule"] in (data.FATIGUE, data.RATCHET) and bond.counts["reversals"]:
-        share = _LONGEST_WEARING if bond.setup["rule"] == data.FATIGUE else _LONGEST_RATCHETING
-        control["length"] = min(control["length"], share * scales(bond)[0])
-    length, reaches_stop = min(control["length"], to_stop), to_stop <= control["length"]
-    longest, shortest = _LONGEST * step_scale(bond), SHORTEST * scales(bond)[0]
-    predict(bond, length)
-    if length > longest and (control["misses"] or region.leaves_first_line(bond)):
-        return rejected(bond, TOO_LONG, longest)
-    region.before_solving(bond)
-    # A landing that diverged is followed by a free step, which can pass a limit point.
-    landing = reaches_stop and not control["misses"]
-    constraint = hold(leg, control["stop"])
-    if not landing:
-        constraint = _free_constraint(bond, length, control["misses"] % 3 == 2)
-    converged, chain = region.solve(bond, constraint)
-    if not converged:
-        return rejected(bond, DIVERGED, length if landing else _RETRY * length)
-
-    error, changed = _deviation(bond, length)
-    error /= _COARSE if leg["until_peak"] else 1.0
-    direction = _next_direction(bond, chain, error <= 1.0)
-    factor = min(max(0.8 / math.sqrt(error + 1e-30), 0.1), 3.0)  # the error goes as length squared
-    if changed and length > longest:
-        return rejected(bond, TOO_LONG, min(longest, factor * length))
-    if length > shortest and error > 1.0:
-        return rejected(bond, TOO_LONG, factor * length)
-    if error > 1.0 and _leapt_back(bond):
-        return rejected(bond, DIVERGED, _RETRY * length)
-    if length > shortest and _misses_peak(bond, length, direction):
-        return rejected(bond, TOO_LONG, _RETRY * length)
-    if landing and _turned_back(bond, leg, direction):
-        return rejected(bond, DIVERGED, length)  # the second solution, beyond the limit point
-
-    if not changed and error < _STRAIGHT:
-        control["length"] = max(control["length"], 10.0 * (step_scale(bond) if landing else length))
-        control["stride"] = 2 if landing and not bond.leg["jumping"] else 0
-    else:
-        kept = control["length"] if reaches_stop and error < 0.1 else shortest
-        control["length"] = max(factor * length, kept)
-    step = Step(LANDED if landing else FREE, length if error <= 1.0 else 0.0, direction)
-    return step if landing or leg["control"] == data.PATH_CONTROL else back_to_stop(bond, leg, step)
+    start = controlled(path, bond.committed["load"], bond.committed["reading"])
+    return float((path["stop"] - start) / rate)
 
 
 @kernel
-def back_to_stop(bond: Bond, leg: Struct, step: Step) -> Step:
+def straight_step(bond: Bond, path: Struct) -> Step:
+    """Try to reach the stop along the tangent alone, as holds while no point changes its branch."""
+    length = _length_to_stop(bond, path)
+    if length < 1e6 * step_scale(bond):
+        predict(bond, length)
+        if not region.leaves_first_line(bond):
+            converged, chain = converge(bond, hold(path, path["stop"]), 1)
+            if converged and not region.must_move(bond):
+                error, changed = _deviation(bond, length)
+                if error < _STRAIGHT and not changed:
+                    path["length"] = max(path["length"], 10.0 * step_scale(bond))
+                    return Step(LANDED, 0.0, find_direction(bond, chain))
+    return rejected(bond, path, TOO_LONG, path["length"])
+
+
+@kernel
+def curved_step(bond: Bond, path: Struct) -> Step:
+    """Take a step of at most the length allowed, which lands on the stop if it can."""
+    to_stop = _length_to_stop(bond, path)
+    if bond.counts["reversals"]:
+        path["length"] = min(path["length"], bond.setup["longest_step"] * scales(bond)[0])
+    length, reaches_stop = min(path["length"], to_stop), to_stop <= path["length"]
+    longest, shortest = _LONGEST * step_scale(bond), SHORTEST * scales(bond)[0]
+    predict(bond, length)
+    if length > longest and (bond.solver["misses"] or region.leaves_first_line(bond)):
+        return rejected(bond, path, TOO_LONG, longest)
+    region.before_solving(bond)
+    # A landing that diverged is followed by a free step, which can pass a limit point.
+    landing = reaches_stop and not bond.solver["misses"]
+    constraint = hold(path, path["stop"])
+    if not landing:
+        constraint = _free_constraint(bond, length, bond.solver["misses"] % 3 == 2)
+    converged, chain = region.solve(bond, constraint)
+    if not converged:
+        return rejected(bond, path, DIVERGED, length if landing else _RETRY * length)
+
+    error, changed = _deviation(bond, length)
+    error /= _COARSE if path["until_peak"] else 1.0
+    direction = _next_direction(bond, chain, error <= 1.0)
+    factor = min(max(0.8 / math.sqrt(error + 1e-30), 0.1), 3.0)  # the error goes as length squared
+    if changed and length > longest:
+        return rejected(bond, path, TOO_LONG, min(longest, factor * length))
+    if length > shortest and error > 1.0:
+        return rejected(bond, path, TOO_LONG, factor * length)
+    if error > 1.0 and _leapt_back(bond):
+        return rejected(bond, path, DIVERGED, _RETRY * length)
+    if length > shortest and _misses_peak(bond, path, length, direction):
+        return rejected(bond, path, TOO_LONG, _RETRY * length)
+    if landing and _turned_back(bond, path, direction):
+        return rejected(bond, path, DIVERGED, length)  # the second solution, beyond the limit point
+
+    if not changed and error < _STRAIGHT:
+        path["length"] = max(path["length"], 10.0 * (step_scale(bond) if landing else length))
+        path["stride"] = 2 if landing and not path["jumping"] else 0
+    else:
+        kept = path["length"] if reaches_stop and error < 0.1 else shortest
+        path["length"] = max(factor * length, kept)
+    step = Step(LANDED if landing else FREE, length if error <= 1.0 else 0.0, direction)
+    return (
+        step if landing or path["control"] == data.PATH_CONTROL else back_to_stop(bond, path, step)
+    )
+
+
+@kernel
+def back_to_stop(bond: Bond, path: Struct, step: Step) -> Step:
     """Bring a free step that has passed its stop back to it."""
-    trial, committed, stop = bond.trial, bond.committed, bond.control["stop"]
+    trial, committed, stop = bond.trial, bond.committed, path["stop"]
     slip_scale, load_scale = scales(bond)
     load, reading = trial["load"], trial["reading"]
     start, reached = (
-        controlled(leg, committed["load"], committed["reading"]),
-        controlled(leg, load, reading),
+        controlled(path, committed["load"], committed["reading"]),
+        controlled(path, load, reading),
     )
-    if abs(reached - stop) < _NEAR * controlled(leg, load_scale, slip_scale):
+    if abs(reached - stop) < _NEAR * controlled(path, load_scale, slip_scale):
         return Step(LANDED, step.length, step.direction)
-    if (reached - stop) * bond.leg["direction"] < 0.0:
+    if (reached - stop) * bond.solver["direction"] < 0.0:
         return step
+    length = step.length * (stop - start) / (reached - start)
     release_nodes(bond)
-    converged, chain = region.solve(bond, hold(leg, stop))
+    converged, chain = region.solve(bond, hold(path, stop))
     direction = find_direction(bond, chain)
     # It must lie between the ends of the free step, unless that was itself a jump.
     between = _within(trial["load"], load, committed["load"], load_scale) and _within(
         trial["reading"], reading, committed["reading"], slip_scale
     )
-    if converged and (step.length == 0.0 or (between and not _turned_back(bond, leg, direction))):
-        return Step(LANDED, 0.0, direction)
-    return rejected(bond, DIVERGED, step.length * (stop - start) / (reached - start))
+    if converged and (step.length == 0.0 or (between and not _turned_back(bond, path, direction))):
+        return Step(LANDED, length, direction)
+    return rejected(bond, path, DIVERGED, length)
 
 
 @inlined
@@ -229,11 +188,11 @@ def _within(value: float, end: float, start: float, scale: float) -> bool:
 
 
 @inlined
-def _turned_back(bond: Bond, leg: Struct, direction: Direction) -> bool:
+def _turned_back(bond: Bond, path: Struct, direction: Direction) -> bool:
     """Tell whether the controlled value falls back along a direction."""
     slip_scale, load_scale = scales(bond)
-    rate = controlled(leg, direction.load * slip_scale / load_scale, direction.reading)
-    return bool(rate * bond.leg["direction"] < -_TINY)
+    rate = controlled(path, direction.load * slip_scale / load_scale, direction.reading)
+    return bool(rate * bond.solver["direction"] < -_TINY)
 
 
 @inlined
@@ -242,7 +201,7 @@ def _leapt_back(bond: Bond) -> bool:
 
     That is another equilibrium, which neither the path nor a test would reach from here.
     """
-    trial, committed, way = bond.trial, bond.committed, bond.leg["direction"]
+    trial, committed, way = bond.trial, bond.committed, bond.solver["direction"]
     slip_scale, load_scale = scales(bond)
     slip = (committed["reading"] - trial["reading"]) * way / slip_scale
     load = (committed["load"] - trial["load"]) * way / load_scale
@@ -250,9 +209,9 @@ def _leapt_back(bond: Bond) -> bool:
 
 
 @inlined
-def _misses_peak(bond: Bond, length: float, direction: Direction) -> bool:
+def _misses_peak(bond: Bond, path: Struct, length: float, direction: Direction) -> bool:
     """Tell whether the load turned within the step, at a height that its two ends would miss."""
-    way = bond.leg["direction"]
+    way = bond.solver["direction"]
     rise, fall = bond.tangent["load"] * way, direction.load * way
     if rise <= 0.0 or fall > _TINY * rise:
         return False
@@ -262,8 +221,8 @@ def _misses_peak(bond: Bond, length: float, direction: Direction) -> bool:
     if fall < -_TINY * rise:
         top = min(top, (rise * (last - fall * length) - fall * first) / (rise - fall))
     # The ripple of a front that passes node after node gives many peaks, none worth the search.
-    tolerance = min(_FIRST_PEAK * 4.0 ** min(bond.leg["peaks"], 10), bond.setup["peak_tolerance"])
-    return bool(top - max(first, last, bond.leg["peak"]) > tolerance * scales(bond)[1])
+    tolerance = min(_FIRST_PEAK * 4.0 ** min(path["peaks"], 10), bond.setup["peak_tolerance"])
+    return bool(top - max(first, last, path["peak"]) > tolerance * scales(bond)[1])
 
 
 @kernel
@@ -279,12 +238,12 @@ def _free_constraint(bond: Bond, length: float, one_node: bool) -> Constraint:
     chosen = 0
     for index in in_use(bond):
         node, point = bond.nodes[index], bond.memory[index]
-        stress, slope, branch = respond(bond.setup, bond.knots, point, node["slip"])
+        stress, slope, branch = respond(bond, point, node["slip"])
         change, rise = node["slip"] - point["slip"], stress - point["stress"]
         if rise * change < 0.0 and abs(change) > 1e-6 * length:
             slope = min(slope, rise / change)
-        if slope * length < -_TINY * abs(stress) and bond_share(bond.setup, node, point) > 0.0:
-            slope *= bond_share(bond.setup, node, point)
+        if slope * length < -_TINY * abs(stress) and bond_share(bond, node, point) > 0.0:
+            slope *= bond_share(bond, node, point)
             node["held"] = math.copysign(slope, stress + point["stress"])
             total, progress = total - slope, progress + node["held"] * node["rate"]
             merit = abs(node["rate"]) * (1.0 if branch == node["committed_branch"] else 1e3)
@@ -325,13 +284,13 @@ def _deviation(bond: Bond, length: float) -> tuple[float, bool]:
             changed |= node["branch"] != node["committed_branch"]
     area = abs(load * reading_change - reading * load_change) / (slip_scale * load_scale)
     error = max(slip_error / slip_scale, abs(load_change - load) / load_scale)
-    if bond.setup["yielded_bond"] < 1.0:
+    if bond.can_yield and bond.setup["yielded_bond"] < 1.0:
         area = max(area, _DOUBT * work_in_doubt(bond) / load_scale)
     if searched:
         error *= 10.0  # only the chord of the last step shows where the load will turn
     if touched and bond.setup["contact"] == data.FACE_ALONE:
         error = max(error, 10.0 * length / slip_scale)  # so that the tangent splits it accurately
-    return max(error / _DEVIATION, area / _AREA), changed
+    return max(error / _DEVIATION, area / AREA), changed
 
 
 @inlined
@@ -343,7 +302,7 @@ def _next_direction(bond: Bond, chain: Condensed, smooth: bool) -> Direction:
     """
     trial, committed = bond.trial, bond.committed
     first_moved, last_moved = region.moved_nodes(bond)
-    if first_moved > last_moved or first_moved == 0 or not smooth:
+    if not bond.searches or first_moved > last_moved or first_moved == 0 or not smooth:
         return find_direction(bond, chain)
     reading = trial["reading"] - committed["reading"]
     largest, change = abs(reading), 0.0

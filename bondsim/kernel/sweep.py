@@ -6,7 +6,7 @@ No error can grow along it, however long and stiff the bond is.
 from __future__ import annotations
 
 from bondsim.kernel.chain import in_use
-from bondsim.kernel.compiler import inlined, kernel
+from bondsim.kernel.compiler import kernel
 from bondsim.kernel.data import Bond, Condensed
 from bondsim.kernel.hysteresis import respond
 from bondsim.kernel.rod import from_slips
@@ -22,23 +22,17 @@ def sweep(bond: Bond) -> Condensed:
     Each node keeps its correction as ``per_slip`` times that of the node before, plus ``per_load``
     times that of the load, plus ``offset``.
     """
-    # Compiled twice, so that a plain joint pays nothing for what it lacks.
-    return _sweep(bond, True) if bond.setup["extended"] else _sweep(bond, False)
-
-
-@inlined
-def _sweep(bond: Bond, extended: bool) -> Condensed:
-    setup, knots, nodes, memory = bond.setup, bond.knots, bond.nodes, bond.memory
-    order, load, viscosity = in_use(bond), bond.trial["load"], bond.control["viscosity"]
+    setup, nodes, memory = bond.setup, bond.nodes, bond.memory
+    order, load, viscosity = in_use(bond), bond.trial["load"], bond.solver["viscosity"]
     stiffness = excess = share = held = held_by_slip = held_by_load = outflow = 0.0
     influence, least_influence, stable = 1.0, 1.0, True
     tension, tangent, by_force = 0.0, 1.0, 0.0
-    growing = not bond.control["unloading"]  # whether the yielded length may grow
+    growing = not bond.solver["unloading"]  # whether the yielded length may grow
     for place in range(len(order) - 1, -1, -1):
         node = nodes[order[place]]
         slip = node["slip"]
-        stress, slope, node["branch"] = respond(setup, knots, memory[order[place]], slip)
-        if extended:
+        stress, slope, node["branch"] = respond(bond, memory[order[place]], slip)
+        if bond.extended:
             tension, tangent, _ = from_slips(bond, place)
             stress, slope, by_force = weaken(
                 setup, node, memory[place], slip, stress, slope, tension * growing
@@ -54,7 +48,7 @@ def _sweep(bond: Bond, extended: bool) -> Condensed:
         left = nodes[order[place - 1]]
         link = inward = left["link"]  # the element's tangent, at its near and its far end
         outflow, plastic_share = link * (left["slip"] - slip), 0.0
-        if extended:
+        if bond.extended:
             link, inward = link * tangent, link * tangent * (1.0 - by_force)
             outflow = tension - node["host_share"] * load
             plastic_share = (1.0 - tangent) * node["host_share"]
@@ -74,8 +68,8 @@ def _sweep(bond: Bond, extended: bool) -> Condensed:
 
     # What dies away towards the loaded end is what a march would blow up. This can miss some of it,
     # so what the last march found is forgotten only slowly.
-    earlier = _FORGETTING * min(_LARGEST_REMEMBERED, bond.control["growth"])
-    bond.control["growth"] = max(1.0 / least_influence, earlier)
+    earlier = _FORGETTING * min(_LARGEST_REMEMBERED, bond.solver["growth"])
+    bond.solver["growth"] = max(1.0 / least_influence, earlier)
     bond.counts["sweeps"] += 1
     gain = 1.0 / (1.0 - by_force)
     force, stiffness, share = (

@@ -7,9 +7,9 @@ need not fall on nodes.
 from __future__ import annotations
 
 from bondsim.kernel import rod
-from bondsim.kernel.compiler import folded, inlined, kernel
+from bondsim.kernel.compiler import inlined, kernel
 from bondsim.kernel.data import Bond, Struct, Structs
-from bondsim.kernel.hysteresis import remember
+from bondsim.kernel.hysteresis import remember, respond
 
 # A share of a node's length that is rounding error.
 _ROUNDING = 1e-9
@@ -125,12 +125,12 @@ def work_in_doubt(bond: Bond) -> float:
 
 
 @inlined
-def bond_share(setup: Struct, node: Struct, point: Struct) -> float:
+def bond_share(bond: Bond, node: Struct, point: Struct) -> float:
     """Return the share of the law's stress that a node had when last committed."""
-    if not setup["extended"]:
-        return 1.0
-    embedded = _embedded(setup, node, point["slip"])[0]
-    return float(node["zone"] * embedded * _after_yield(setup, point["yielded"]))
+    if bond.extended:
+        embedded = _embedded(bond.setup, node, point["slip"])[0]
+        return float(node["zone"] * embedded * _after_yield(bond.setup, point["yielded"]))
+    return 1.0
 
 
 @kernel
@@ -138,7 +138,7 @@ def weaken_committed(bond: Bond) -> None:
     """Give each node the stress that it had when last committed."""
     for index in range(len(bond.nodes)):
         node, point = bond.nodes[index], bond.memory[index]
-        node["stress"] = bond_share(bond.setup, node, point) * point["stress"]
+        node["stress"] = bond_share(bond, node, point) * point["stress"]
 
 
 @kernel
@@ -152,7 +152,7 @@ def remember_weakened(bond: Bond) -> float:
     return reach
 
 
-@folded
+@kernel
 def _remember_node(bond: Bond, index: int) -> None:
     setup, node, point = bond.setup, bond.nodes[index], bond.memory[index]
     force, _, strain = rod.from_slips(bond, index)
@@ -160,13 +160,39 @@ def _remember_node(bond: Bond, index: int) -> None:
     point["plastic_strain"], node["tension"] = strain, force
 
     first, stored, dissipated = point["slip"], point["stored"], point["dissipated"]
-    share, yielded = bond_share(setup, node, point), point["yielded"]
-    remember(setup, bond.knots, point, node["slip"])
-    whole = node["zone"] * _embedded(setup, node, node["slip"])[0] * point["stress"]
-    point["yielded"] = max(yielded, min(_yielded(setup, force, node["pull"] * whole), 1.0))
+    kept = _after_yield(setup, point["yielded"])
+    held = point["weakened_stored"] / kept
+    remember(bond, point, node["slip"])
+    embedded = _embedded(setup, node, node["slip"])[0]
+    yielded = _yielded(setup, force, node["pull"] * node["zone"] * embedded * point["stress"])
+    point["yielded"] = max(point["yielded"], min(yielded, 1.0))
 
-    # A share of the bond that is lost takes its stored energy with it.
-    mean = node["zone"] * _mean_embedded(setup, node, first, node["slip"])
-    mean *= _after_yield(setup, 0.5 * (yielded + point["yielded"]))
-    lost = (share - bond_share(setup, node, point)) * 0.5 * (stored + point["stored"])
-    point["weakened_loss"] += mean * (point["dissipated"] - dissipated) + lost
+    # What it now holds, and has lost on the way, as if the rod had not yielded.
+    holds, loss = node["zone"] * point["stored"], node["zone"] * (point["dissipated"] - dissipated)
+    if setup["shortening"]:
+        holds = embedded * holds + node["zone"] * _regained(bond, node, point)
+        mean = _mean_embedded(setup, node, first, node["slip"])
+        work = mean * (loss + node["zone"] * (point["stored"] - stored))
+        # The mean is rough, but a move that is elastic loses nothing.
+        loss = min(max(work - (holds - held), min(loss, 0.0)), max(loss, 0.0))
+    # A share of the bond that is lost by yield takes its stored energy with it.
+    keeps = _after_yield(setup, point["yielded"])
+    point["weakened_loss"] += 0.5 * ((kept + keeps) * loss + (kept - keeps) * (held + holds))
+    point["weakened_stored"] = keeps * holds
+
+
+@inlined
+def _regained(bond: Bond, node: Struct, point: Struct) -> float:
+    """Return the energy that the share out of the hole would give back, as it unloads into it."""
+    slip, stress = point["slip"], point["stress"]
+    stiffness = respond(bond, point, slip)[1]
+    if not stiffness > 0.0:
+        return 0.0
+    unloaded, leaves, gone = slip - stress / stiffness, node["leaves_at"], node["gone_at"]
+    near, far = min(max(unloaded, leaves), gone), min(max(slip, leaves), gone)
+    if near == far:
+        return 0.0
+    low, high = near - unloaded, far - unloaded
+    mean = point["stored"] - 0.5 * stress * stress / stiffness
+    mean += stiffness * (low * low + low * high + high * high) / 6.0
+    return float(mean * (far - near) / (gone - leaves))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -29,8 +30,33 @@ class Hysteresis(Family):
     _table: ClassVar[str] = "hysteresis"
     _kinds: ClassVar[dict[str, type[Family]]] = {}
     _default_kind: ClassVar[str | None] = "secant"
+    # The name of the rule in kernel/rules/ that works it out.
+    _kernel_rule: ClassVar[str] = "slider"
+    # Whether equal cycles differ. A fit by another rule could mimic that only with a wrong law.
+    _changes_between_cycles: ClassVar[bool] = False
+    # Whether slip grows as a power of the number of cycles.
+    _grows_as_power: ClassVar[bool] = False
     # Whether cycles take every point off the law's first line, so that all must be marched.
     _leaves_no_elastic_region: ClassVar[bool] = False
+
+    @property
+    def _can_grow(self) -> bool:
+        """Whether slip grows under a repeated load."""
+        return False
+
+    @classmethod
+    def _start_of_fit(cls, law: Law) -> dict[str, float]:
+        """Return a value from which to start a fit, for each key that has no default."""
+        return {}
+
+    def _settings(self, law: Law) -> dict[str, float]:
+        """Return the settings of the kernel's rule: by default, the keys that have a value.
+
+        An unloading stiffness or a friction stress that is left out is taken from the law.
+        """
+        return {
+            key: value for key, value in vars(self).items() if value is not None and key != "kind"
+        }
 
     def _check_against(self, law: Law) -> None:
         """Refuse a law that this rule cannot work with."""
@@ -73,6 +99,9 @@ class Secant(Hysteresis):
 
     kind: Literal["secant"] = "secant"
 
+    def _settings(self, law: Law) -> dict[str, float]:
+        return {"friction_stress": 0.0}
+
 
 class _Inelastic(Hysteresis):
     """Base of the rules that leave permanent slip."""
@@ -114,6 +143,9 @@ class Plastic(_Inelastic):
     """
 
     kind: Literal["plastic"] = "plastic"
+
+    def _settings(self, law: Law) -> dict[str, float]:
+        return super()._settings(law) | {"friction_stress": math.inf}
 
     def _check_against(self, law: Law) -> None:
         if law.bounded:
@@ -179,9 +211,16 @@ class Eligehausen(_Inelastic):
     1.5
     """
 
+    _kernel_rule: ClassVar[str] = "eligehausen"
+    _changes_between_cycles: ClassVar[bool] = True
+
     kind: Literal["eligehausen"] = "eligehausen"
     friction_stress: StressOrZero | None = None
     reference_energy: Energy | None = None
+
+    def _settings(self, law: Law) -> dict[str, float]:
+        energy = self.reference_energy or law.properties.fracture_energy
+        return super()._settings(law) | {"reference_energy": energy}
 
     def _check_against(self, law: Law) -> None:
         super()._check_against(law)
@@ -224,12 +263,25 @@ class CumulativeSliding(_Inelastic):
     4.0
     """
 
+    _kernel_rule: ClassVar[str] = "fatigue"
+    _changes_between_cycles: ClassVar[bool] = True
     _leaves_no_elastic_region: ClassVar[bool] = True
 
     kind: Literal["cumulative-sliding"] = "cumulative-sliding"
     endurance: Length
     exponent: Annotated[float, Quantity("ratio", includes_lower=True)] = 4.0
     friction_stress: StressOrZero = 0.0
+
+    @property
+    def _can_grow(self) -> bool:
+        return True
+
+    @classmethod
+    def _start_of_fit(cls, law: Law) -> dict[str, float]:
+        return {"endurance": 10.0 * law.properties.peak_slip if law.bounded else 1.0}
+
+    def _settings(self, law: Law) -> dict[str, float]:
+        return super()._settings(law) | {"peak_slip": law.properties.peak_slip}
 
 
 class Ratcheting(Hysteresis):
@@ -258,6 +310,9 @@ class Ratcheting(Hysteresis):
     0.08
     """
 
+    _kernel_rule: ClassVar[str] = "ratchet"
+    _changes_between_cycles: ClassVar[bool] = True
+    _grows_as_power: ClassVar[bool] = True
     _leaves_no_elastic_region: ClassVar[bool] = True
 
     kind: Literal["ratcheting"] = "ratcheting"
@@ -266,6 +321,10 @@ class Ratcheting(Hysteresis):
     )
     magnitude: Annotated[float, Quantity("ratio", includes_lower=True)] = 1.0
     friction_stress: StressOrZero = 0.0
+
+    @property
+    def _can_grow(self) -> bool:
+        return self.magnitude > 0
 
 
 Hysteresis._register(Secant, Plastic, DamageFriction, Eligehausen, CumulativeSliding, Ratcheting)

@@ -1,20 +1,29 @@
-"""Joints and their state, as the kernel's arrays."""
+"""Joints and their legs as the kernel's arrays, and the one place that calls it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bondsim.kernel import data, entry
-from bondsim.kernel.data import Floats, Struct, Structs
+from bondsim.kernel.compiler import EntryPoint
+from bondsim.kernel.data import Floats, Structs
+from bondsim.model.loading import Block
 from bondsim.simulation.pauses import pause
 from bondsim.simulation.plan import Plan
 
+CONTROLS = {"load": data.LOAD_CONTROL, "slip": data.SLIP_CONTROL, "path": data.PATH_CONTROL}
 # The nodes that the kernel solves before it hands back to Python: a few hundredths of a second.
 _EFFORT = np.array([2_000_000])
+_SECONDS_BETWEEN_PAUSES = 0.1
+# Room for points at first: so many, and so many more for each leg. It doubles when it is full.
+_POINTS, _POINTS_PER_LEG = 64, 6
+# Up to this many legs are kept for the next history that has the same, as most in a study do.
+_MOST_REMEMBERED = 5000
 
 
 class Profiles(NamedTuple):
@@ -25,7 +34,7 @@ class Profiles(NamedTuple):
 
 
 NO_PROFILES = Profiles(np.empty(0, data.SNAPSHOT), np.empty((0, 0), data.STATION))
-_NO_ZONES = np.empty(0, data.ZONE)
+_NO_GAUGES, _NO_ZONES = np.empty(0, data.GAUGE), np.empty(0, data.ZONE)
 
 
 class Joints(NamedTuple):
@@ -46,40 +55,49 @@ class Joints(NamedTuple):
     order: Structs
     latest: Floats
 
-    @property
-    def summary(self) -> Struct:
-        """What the first joint's history has reached."""
-        return self.states[0]["summary"]
-
-    @property
-    def counts(self) -> Struct:
-        """The work done on the first joint."""
-        return self.states[0]["counts"]
-
-    def copy(self) -> Joints:
-        """Return joints that can go on alone."""
-        return Joints._make(array.copy() for array in self)
-
-    def restore(self, saved: Joints) -> None:
-        """Go back to a copy."""
-        for array, earlier in zip(self, saved, strict=True):
-            array[:] = earlier
-
     def run(
         self,
+        build: EntryPoint,
         legs: Structs,
-        rows: Floats,
         profiles: Profiles = NO_PROFILES,
         done: Callable[[], float | None] = lambda: None,
-    ) -> None:
-        """Run every unfinished job to its end. ``done`` gives the share to show as progress."""
-        while not entry.run_jobs(*self, legs, rows, *profiles, _EFFORT):
-            pause(done())
+    ) -> tuple[Floats, bool]:
+        """Run every unfinished job to its end. ``done`` gives the share to show as progress.
+
+        Return the points, with room to spare, and whether Ctrl-C cut them short.
+        """
+        room = _POINTS + _POINTS_PER_LEG * len(legs) + 2 * len(self.jobs)
+        points = np.empty((room, self.latest.shape[1]))
+        while not build.is_ready(
+            (*self, legs, points, *profiles, _EFFORT), _SECONDS_BETWEEN_PAUSES
+        ):
+            pause()
+        try:
+            while not build(*self, legs, points, *profiles, _EFFORT):
+                if (written := self.jobs["point_end"].max()) + 1 >= len(points):
+                    larger = np.empty((2 * len(points), points.shape[1]))
+                    larger[:written] = points[:written]
+                    points = larger
+                pause(done())
+        except KeyboardInterrupt:
+            return points, True
+        return points, False
+
+
+def build_for(plan: Plan) -> EntryPoint:
+    """Return the build of the kernel that solves a joint. It never depends on what else has run."""
+    return entry.FULL if any(entry.features(plan.setup)) else entry.PLAIN
+
+
+def start_compiling(plan: Plan) -> None:
+    """Load or compile the kernel for a joint in the background."""
+    legs, points = np.empty(0, data.LEG), np.empty((0, 0))
+    build_for(plan).is_ready((*at_rest([plan]), legs, points, *NO_PROFILES, _EFFORT), 0.0)
 
 
 def at_rest(plans: Sequence[Plan]) -> Joints:
-    """Return joints that have never been loaded. Their jobs have no legs or rows as yet."""
-    jobs, knots, modes, gauges, zones = [], 0, 0, 0, 0
+    """Return joints that have never been loaded. Their jobs have no legs as yet."""
+    jobs, knots, modes, gauges, zones, nodes, columns = [], 0, 0, 0, 0, 0, 0
     for plan in plans:
         job = (
             *(knots, knots := knots + len(plan.mesh.knots)),
@@ -88,20 +106,20 @@ def at_rest(plans: Sequence[Plan]) -> Joints:
             *(zones, zones := zones + len(plan.zones)),
         )
         jobs.append((*job, 0, 0, 0, 0, data.UNFINISHED))
-    # One more than there are nodes: the kernel clears the others by copying the last.
-    nodes = max(plan.mesh.elements for plan in plans) + 2
+        # One more than there are nodes: the kernel clears the others by copying the last.
+        nodes, columns = max(nodes, plan.mesh.elements + 2), max(columns, len(plan.columns))
     return Joints(
         np.array(jobs, data.JOB),
         np.array([tuple(plan.setup.values()) for plan in plans], data.SETUP),
         np.zeros(len(plans), data.STATE),
         _table([plan.mesh.knots for plan in plans], data.KNOT),
         _table([plan.modes for plan in plans], data.MODE),
-        _table([plan.gauges for plan in plans], data.GAUGE),
+        _table([plan.gauges for plan in plans], data.GAUGE) if gauges else _NO_GAUGES,
         _table([plan.zones for plan in plans], data.ZONE) if zones else _NO_ZONES,
         np.zeros(nodes, data.NODE),
-        np.zeros((2, nodes), data.MEMORY),
+        np.zeros(2 * nodes, data.MEMORY),  # the second half is for the near side of a jump
         np.zeros(nodes, np.uint32),
-        np.zeros((2, max(plan.columns for plan in plans))),
+        np.zeros((2, columns)),
     )
 
 
@@ -109,3 +127,28 @@ def _table(parts: list[Any], kind: np.dtype[Any]) -> Structs:
     """Return rows of floats as one array of records."""
     rows: Structs = np.fromiter(chain.from_iterable(chain.from_iterable(parts)), float).view(kind)
     return rows
+
+
+def legs_of(blocks: tuple[Block, ...], most_profiles: int = 0) -> Structs:
+    """Return the legs of some blocks, every repeat written out. They must not be changed."""
+    count = sum(len(block.targets) * block.repeats for block in blocks)
+    make = _legs if count <= _MOST_REMEMBERED else _legs.__wrapped__
+    return make(blocks, count, min(count, most_profiles))
+
+
+@lru_cache(maxsize=128)
+def _legs(blocks: tuple[Block, ...], count: int, profiles: int) -> Structs:
+    legs, start = np.zeros(count, data.LEG), 0
+    for block in blocks:
+        part = legs[start : start + len(block.targets) * block.repeats]
+        part["control"], part["steps"] = CONTROLS[block.control], block.steps
+        part["target"].reshape(block.repeats, -1)[:] = block.targets
+        start += len(part)
+    chosen = np.arange(profiles)
+    if 0 < profiles < count:
+        # In pairs, so that peaks and valleys are both kept.
+        pairs = np.linspace(0, count - 2, profiles // 2).round().astype(int)
+        chosen = np.unique([pairs, pairs + 1])
+    legs["profile"] = -1
+    legs["profile"][chosen] = data.FIRST_LEG_SLOT + np.arange(len(chosen))
+    return legs

@@ -5,17 +5,14 @@ from __future__ import annotations
 import math
 
 from bondsim.errors import InputError, SolverError
-from bondsim.kernel import data
 from bondsim.model import Case
-from bondsim.model.loading import Block
-from bondsim.simulation.batch import Job, run_jobs
 from bondsim.simulation.bond_strength import (
     rod_capacity,
     strongest_factor,
     with_elastic_rod,
     without_rupture,
 )
-from bondsim.simulation.legs import make_legs
+from bondsim.simulation.runner import PULL, Job, run_all
 
 # The share of the fracture limit that an effective length carries.
 EFFECTIVE_SHARE = 0.97
@@ -24,10 +21,6 @@ _SEARCHED = 5000.0  # mm, more than any glued-in rod
 _LEVEL = 1e-3  # a doubled length that gains this share of the load still lacking gains nothing
 _ROUNDING = 1e-9
 _AT_RUPTURE = 1e-6  # as a share of the rupture load
-
-# A pull that is followed only until no higher load can come.
-TO_PEAK = make_legs([Block("path", (1.0,), 1, 1)])
-TO_PEAK["until_peak"] = True
 
 
 def capacity(case: Case, length: float | None = None) -> float:
@@ -54,10 +47,10 @@ def capacity(case: Case, length: float | None = None) -> float:
         return 0.0
     changes = {"solver": {}, "output": {}, "loading": {}, "joint.length": length, "zones": zones}
     plain = case.replace(changes | {"hysteresis": {}, "seating": None, "contact": None})
-    [[outcome]] = run_jobs([[Job(plain, TO_PEAK)]])
-    if outcome is None or outcome.status == data.FAILED:
+    [pulled] = run_all([Job(plain, PULL, "peak")])
+    if pulled is None or pulled.status == "failed":
         raise SolverError(f"The capacity at a length of {plain.joint.length:g} mm was not found.")
-    highest, limit = float(outcome.run["highest_load"]), rod_capacity(case)
+    highest, limit = pulled.extremes.highest_load, rod_capacity(case)
     return limit if highest >= (1 - _AT_RUPTURE) * limit else highest
 
 

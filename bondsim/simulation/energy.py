@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from bondsim.kernel import data
-from bondsim.kernel.data import Floats
+from bondsim.kernel.data import Struct
+from bondsim.simulation.plan import Setup
 
 
 class Energy(NamedTuple):
@@ -33,12 +34,12 @@ class Energy(NamedTuple):
     imbalance: float
 
 
-def energy_at(row: Floats) -> Energy:
-    """Return the balance at a row of the history."""
-    work, stored, dissipated, released = row[data.BOND_WORK : data.RELEASED + 1].tolist()
+def energy_at(point: Struct) -> Energy:
+    """Return the balance at a point of the history."""
+    work, stored, dissipated, released = point.item()[data.BOND_WORK : data.RELEASED + 1]
     return Energy(work, stored, dissipated, released, work - stored - dissipated - released)
 
 
-def balances(join: float) -> bool:
+def balances(setup: Setup) -> bool:
     """Tell whether a join keeps the balance. At the others, the jump in slip does work."""
-    return join in (data.MARCHED, data.ON_GRID)
+    return setup["join"] in (data.MARCHED, data.ON_GRID)

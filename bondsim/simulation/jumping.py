@@ -8,123 +8,120 @@ single cycles before it fails.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from bondsim.kernel import data
 from bondsim.kernel.data import Floats
+from bondsim.kernel.rules import RULES
 from bondsim.model.loading import Block
-from bondsim.simulation.arrays import Joints, Profiles
 from bondsim.simulation.energy import balances
-from bondsim.simulation.legs import Trace, follow, make_legs, make_profiles
+from bondsim.simulation.joint import Joint, Trace
 from bondsim.simulation.pauses import pause
 
 # Cycles in which the joint shakes down before the first jump.
 _FIRST_CYCLES = 10
 _SUMS = [data.WORK, data.BOND_WORK, data.DISSIPATED]
+_PEAKS = ("highest_load", "slip_at_highest", "lowest_load", "slip_at_lowest")
 
 
-class JumpLimits(NamedTuple):
-    """What one jump may change.
+class Jumping(NamedTuple):
+    """Which blocks are jumped through, and what one jump may change. The defaults are accurate.
 
     Attributes
     ----------
+    above
+        The number of repeats.
     response
         The load and slip at a target, as a share of their largest values so far.
     point
-        At any point, the share of the bond that is left, or the ratchet's share of the slip.
+        At any point, the share of the bond that is left, or a drift's share of the slip.
     loss
         Its cycles' loss of energy at the old rate and the new, as a share of all so far.
     """
 
-    response: float
-    point: float
-    loss: float
+    above: float = 1
+    response: float = 0.002
+    point: float = 0.01
+    loss: float = 0.002
 
 
-_ACCURATE = JumpLimits(response=0.002, point=0.01, loss=0.002)
-
-
-def jump_through(state: Joints, block: Block, limits: JumpLimits = _ACCURATE) -> Iterator[Trace]:
+def jump_through(
+    joint: Joint, block: Block, limits: Jumping, keep: int, profiles: bool
+) -> Iterator[Trace]:
     """Follow a block of repeated cycles, yielding the traces of those computed."""
-    shared, discarded = make_profiles(state), make_profiles(state)
     done = min(block.repeats, _FIRST_CYCLES)
-    trace = follow(state, make_legs([block._replace(repeats=done)]))
+    trace = joint.follow((block._replace(repeats=done),), keep, profiles, profiles)
     yield trace
-    true_legs = make_legs([block._replace(repeats=1)])
-    jump, next_profile, loss = 0.0, 2 * done, 0.0
-    while trace.status == data.COMPLETED and done < block.repeats:
+    cycle, jump, next_profile, loss = block._replace(repeats=1), 0.0, 2 * done, 0.0
+    while joint.status == "completed" and done < block.repeats:
         skipped = min(int(jump), block.repeats - done - 1)
-        last = done + skipped + 1
-        profiles = None if last >= min(next_profile, block.repeats) else shared
-        saved = state.copy()
+        at_targets = done + skipped + 1 >= min(next_profile, block.repeats)
+        joint.commit()
         pause(done / block.repeats)
+        follow = partial(joint.follow, (cycle,), keep, profiles, profiles and at_targets)
+        start = joint.arrays.latest[0, data.DISSIPATED]
         if skipped > 2:
-            attempt = _jump(state, block, skipped, loss, discarded, profiles)
+            attempt = _jump(joint, cycle, skipped, loss, follow)
+            start = attempt.points[0, data.DISSIPATED] if attempt else start
         else:
-            attempt, skipped = follow(state, true_legs.copy(), profiles), 0
+            attempt, skipped = follow(), 0
         change = next_loss = np.inf
-        if attempt is not None and attempt.status == data.COMPLETED:
-            start, end = attempt.rows[0] if skipped else saved.latest[0], attempt.rows[-1]
-            next_loss = end[data.DISSIPATED] - start[data.DISSIPATED]
+        if attempt is not None and joint.status == "completed":
+            end = attempt.points[-1]
+            next_loss = end[data.DISSIPATED] - start
             energy = end[data.DISSIPATED] + end[data.STORED] + 1e-300
             doubt = skipped * abs(next_loss - loss) / energy / limits.loss
-            change = max(_change(saved, state, trace, attempt, limits), doubt**0.5)
+            change = max(_change(joint, trace, attempt, limits), doubt**0.5)
         if attempt is None or (skipped and change > 3.0):
-            state.restore(saved)
+            joint.revert()
             jump = skipped / 4
             continue
         trace, done, loss = attempt, done + skipped + 1, next_loss
-        next_profile = 2 * done if profiles is None else next_profile
+        next_profile = 2 * done if at_targets else next_profile
         jump = (skipped + 1) * min(4.0, 1.0 / max(change, 1e-9)) - 1
         yield trace
 
 
 def _jump(
-    state: Joints,
-    block: Block,
-    skipped: int,
-    loss: float,
-    discarded: Profiles,
-    profiles: Profiles | None,
+    joint: Joint, cycle: Block, skipped: int, loss: float, follow: Callable[[], Trace]
 ) -> Trace | None:
-    """Jump over some cycles and follow the next. Return None if the joint fails in any.
+    """Jump over some cycles and ``follow`` the next. Return None if the joint fails in any.
 
     ``loss`` is the energy dissipated in the cycle before.
     """
-    run, counts, now = state.summary, state.counts, state.latest[0]
-    peaks = ["highest_load", "slip_at_highest", "lowest_load", "slip_at_lowest"]
-    kept, before = [float(run[name]) for name in peaks], now.copy()
+    summary, counts, now = joint.state["summary"], joint.state["counts"], joint.arrays.latest[0]
+    peaks, before = [summary[name] for name in _PEAKS], now.copy()
     for weight in (skipped - 1, 1):
-        state.setups["cycle_weight"] = weight
-        legs = make_legs([block._replace(repeats=1, steps=1)])
-        if not _completed(follow(state, legs, discarded)):
+        joint.arrays.setups["cycle_weight"] = weight
+        joint.follow((cycle._replace(steps=1),), data.LAST_POINT)
+        if not _completed(joint):
             return None
-    for name, value in zip(peaks, kept, strict=True):
-        run[name] = value
-    counts["legs"] += len(block.targets) * (skipped - 2)
+    for name, value in zip(_PEAKS, peaks, strict=True):
+        summary[name] = value
+    counts["legs"] += len(cycle.targets) * (skipped - 2)
     now[data.SKIPPED], now[data.LEG_NUMBER] = now[data.SKIPPED] + skipped, counts["legs"]
     start = now.copy()
-    trace = follow(state, make_legs([block._replace(repeats=1)]), profiles)
-    if not _completed(trace):
+    trace = follow()
+    if not _completed(joint):
         return None
 
-    jump, cycle = start - before, now - start
-    missed = _missed(jump, cycle, skipped, loss, balances(state.setups["join"][0]))
-    rows = np.vstack([start, trace.rows])
-    if run["yielded"]:
+    jump, true = start - before, now - start
+    missed = _missed(jump, true, skipped, loss, balances(joint.plan.setup))
+    points = np.vstack([start, trace.points])
+    if summary["yielded"]:
         # The last column is the plastic work, which a jump does twice and not `skipped` times.
-        plastic = max(skipped * cycle[-1] - jump[-1], 0.0)
-        rows[:, -1] += plastic
-        now[-1] = run["plastic_work"] = now[-1] + plastic
-        run["skipped_plastic_work"] += plastic
-    rows[:, _SUMS] += missed
+        plastic = max(skipped * true[-1] - jump[-1], 0.0)
+        points[:, -1] += plastic
+        now[-1] += plastic
+        summary["skipped_plastic_work"] += plastic
+    points[:, _SUMS] += missed
     now[_SUMS] += missed
-    run["skipped_loss"], run["work"] = run["skipped_loss"] + missed[2], now[data.WORK]
-    trace.legs["rows"] += 1
-    return trace._replace(rows=rows)
+    summary["skipped_loss"] += missed[2]
+    return trace._replace(points=points)
 
 
 def _missed(jump: Floats, cycle: Floats, skipped: int, loss: float, balanced: bool) -> Floats:
@@ -147,27 +144,27 @@ def _missed(jump: Floats, cycle: Floats, skipped: int, loss: float, balanced: bo
     return missed
 
 
-def _completed(trace: Trace) -> bool:
+def _completed(joint: Joint) -> bool:
     """Tell whether a part of a jump went through. Half a jump is no result, so Ctrl-C is raised."""
-    if trace.status == data.INTERRUPTED:
+    if joint.status == "interrupted":
+        joint.revert()
         raise KeyboardInterrupt
-    return trace.status == data.COMPLETED
+    return joint.status == "completed"
 
 
-def _change(
-    before: Joints, after: Joints, earlier: Trace, trace: Trace, limits: JumpLimits
-) -> float:
+def _change(joint: Joint, earlier: Trace, trace: Trace, limits: Jumping) -> float:
     """Return the change from one true cycle to the next, as a share of that allowed."""
-    run, count = after.summary, len(trace.legs)
-    moved = np.abs(_at_targets(trace, count) - _at_targets(earlier, count))
-    response = (moved / (np.array([run["largest_load"], run["largest_slip"]]) + 1e-300)).max()
-    worn = np.exp(-before.memory["wear"][0]) - np.exp(-after.memory["wear"][0])
-    # Under reversed loads the two ratchets cancel, so the response would not show them.
-    ratchet = (after.memory["ratchet_back"][0] - before.memory["ratchet_back"][0]).max()
-    ratchet /= run["largest_slip"] + 1e-300
-    return float(max(response / limits.response, max(worn.max(), ratchet) / limits.point))
+    assert joint.committed is not None
+    summary, count = joint.state["summary"], joint.plan.mesh.elements + 1
+    load, slip = summary["largest_load"] + 1e-300, summary["largest_slip"] + 1e-300
+    now = _at_targets(trace)
+    response = (np.abs(now - _at_targets(earlier)[-len(now) :]) / (load, slip)).max()
+    before, after = joint.committed.arrays.memory[:count], joint.arrays.memory[:count]
+    point = (np.exp(-before["wear"]) - np.exp(-after["wear"])).max()
+    for name in RULES[int(joint.plan.setup["rule"])].drifts:
+        point = max(point, (after[name] - before[name]).max() / slip)
+    return float(max(response / limits.response, point / limits.point))
 
 
-def _at_targets(trace: Trace, count: int) -> Floats:
-    rows: Floats = trace.rows[trace.legs["rows"][-count:] - 1]
-    return rows[:, [data.LOAD, data.SLIP]]
+def _at_targets(trace: Trace) -> Floats:
+    return trace.points[trace.points[:, data.CONTROL] >= 0, data.LOAD : data.SLIP + 1]

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from bondsim.kernel import data
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 from bondsim.simulation.energy import balances, energy_at
-from bondsim.simulation.final_state import FinalState
-from bondsim.simulation.plan import Setup
+from bondsim.simulation.runner import Run
 
 # A sound history balances its energy far better than this share of the work.
 _IMBALANCE = 0.02
@@ -25,27 +23,28 @@ _REMEDIES = {
 }
 
 
-def assumption_warnings(
-    case: Case, setup: Setup, final: FinalState, ruptured: bool
-) -> Iterator[str]:
+def assumption_warnings(case: Case, run: Run) -> Iterator[str]:
     """Yield a warning for each way in which the history has left the model's assumptions."""
-    point, run = final.point, final.summary
+    setup, point, summary = run.plan.setup, run.state["committed"], run.state["summary"]
     strength = None if case.rod.yield_stress else case.rod.strength
-    if strength is not None and (stress := run["highest_load"] / case.section.rod_area) > strength:
+    if (
+        strength is not None
+        and (stress := summary["highest_load"] / case.section.rod_area) > strength
+    ):
         yield (
             f"The rod's stress reaches {stress:.4g} MPa, above rod.strength ({strength:.4g} MPa). "
             "It would yield or break first; the simulation keeps it elastic. For steel, give "
             "rod.yield_stress too."
         )
-    if run["yielded"]:
-        yield from _after_yield(case, setup, final, ruptured)
+    if summary["yielded"]:
+        yield from _after_yield(case, run)
     if case.solver.closed_form == "fu" and setup["join"] == data.MARCHED and not setup["extended"]:
         yield (
             f"Under the {case.hysteresis.kind} rule no bond stays elastic, so the whole length is "
             'solved element by element, and solver.closed_form = "fu" has no effect.'
         )
     bears = setup["contact"] == data.FACE_ALONE
-    if bears and point["load"] >= 0 and abs(point["hidden"]) > 0.01 * run["largest_slip"]:
+    if bears and point["load"] >= 0 and abs(point["hidden"]) > 0.01 * summary["largest_slip"]:
         yield (
             f"The rod slipped {point['hidden']:.3g} mm for good while the host's face bore the "
             "load alone. The slip reported leaves that out; bond_slip has it."
@@ -61,7 +60,7 @@ def assumption_warnings(
     composite = (
         setup["join"] in (data.AT_DISTANCE, data.COMPATIBLE) and point["end"] > point["start"]
     )
-    if composite and run["front_reach"] > setup["debond_slip"]:
+    if composite and summary["front_reach"] > setup["debond_slip"]:
         yield (
             f"Debonding has reached the transition ({point['start']:.4g} mm), beyond which the "
             "bond is taken as perfect, so the results from there on depend on that choice. For "
@@ -69,8 +68,8 @@ def assumption_warnings(
         )
     if (
         setup["host_shear"]
-        and final.counts["reversals"]
-        and run["loaded_reach"] > setup["debond_slip"]
+        and run.state["counts"]["reversals"]
+        and summary["loaded_reach"] > setup["debond_slip"]
     ):
         yield (
             "The loaded end has softened, and the host-shear correction with it. That correction "
@@ -79,33 +78,37 @@ def assumption_warnings(
         )
 
 
-def _after_yield(case: Case, setup: Setup, final: FinalState, ruptured: bool) -> Iterator[str]:
+def _after_yield(case: Case, run: Run) -> Iterator[str]:
     """Yield a warning for each way in which a yielded rod has been taken too far."""
-    run, area = final.summary, case.section.rod_area
-    if setup["hardens"] and case.rod.strength is None and run["plastic_strain"] > _LARGE_STRAIN:
+    setup, summary, area = run.plan.setup, run.state["summary"], case.section.rod_area
+    if (
+        setup["hardens"]
+        and case.rod.strength is None
+        and run.last["plastic_strain"] > _LARGE_STRAIN
+    ):
         yield (
-            f"The rod's plastic strain reaches {run['plastic_strain']:.0%}, at "
-            f"{run['largest_load'] / area:.4g} MPa. It would probably have broken: give "
+            f"The rod's plastic strain reaches {run.last['plastic_strain']:.0%}, at "
+            f"{summary['largest_load'] / area:.4g} MPa. It would probably have broken: give "
             "rod.strength."
         )
-    if not setup["hardens"] and ruptured:
+    if not setup["hardens"] and run.status == "ruptured":
         yield (
             "With no hardening the rod stretches without limit at its yield load, so the history "
             "ends there. For the slip at rupture, give rod.hardening_modulus and rod.strength."
         )
-    if case.contact is None and -run["lowest_load"] > setup["rupture_force"]:
+    if case.contact is None and -summary["lowest_load"] > setup["rupture_force"]:
         yield (
-            f"The rod is compressed to {-run['lowest_load'] / area:.4g} MPa, above rod.strength. "
+            f"The rod is compressed to {-summary['lowest_load'] / area:.4g} MPa, above rod.strength. "
             "It breaks only in tension here, and never buckles."
         )
 
 
-def energy_warnings(setup: Setup, rows: Floats) -> Iterator[str]:
+def energy_warnings(run: Run) -> Iterator[str]:
     """Yield a warning if the energy of a history does not balance, where it should."""
-    energy = energy_at(rows[-1])
+    energy = energy_at(run.last)
     miss = abs(energy.imbalance)
-    if balances(setup["join"]) and miss > _IMBALANCE * abs(energy.bond_work):
-        largest = float(abs(rows[:, data.BOND_WORK]).max())
+    if balances(run.plan.setup) and miss > _IMBALANCE * abs(energy.bond_work):
+        largest = run.state["summary"]["largest_work"]
         if miss > _IMBALANCE * largest > 0:
             yield (
                 f"The energy balance is out by {miss / largest:.0%} of the work, so the work and "
@@ -113,9 +116,9 @@ def energy_warnings(setup: Setup, rows: Floats) -> Iterator[str]:
             )
 
 
-def why_it_failed(case: Case, final: FinalState) -> str:
+def why_it_failed(case: Case, run: Run) -> str:
     """Return where a history stopped short, and what may get it further."""
-    point, leg, failure = final.point, final.leg, final.summary["failure"]
+    point, leg, failure = run.state["committed"], run.state["path"], run.state["summary"]["failure"]
     remedy = _REMEDIES[failure]
     if failure == data.NO_CONVERGENCE and case.solver.method == "shooting":
         remedy = 'Shooting alone does not converge here. Use solver.method = "auto".'
@@ -125,7 +128,7 @@ def why_it_failed(case: Case, final: FinalState) -> str:
     load = leg["jump_load"] if leg["jumping"] else point["load"]
     slip = leg["jump_reading"] if leg["jumping"] else point["reading"]
     return (
-        f"The solver found no equilibrium in leg {final.counts['legs'] + 1}, beyond a load of "
+        f"The solver found no equilibrium in leg {run.state['counts']['legs'] + 1}, beyond a load of "
         f"{load:.6g} N and a slip of {slip:.6g} mm. The steps before it are kept. "
         f"{remedy}"
     )

@@ -7,16 +7,8 @@ from typing import NamedTuple
 
 from bondsim.errors import InputError
 from bondsim.kernel import data
-from bondsim.model import (
-    Case,
-    CumulativeSliding,
-    DamageFriction,
-    Eligehausen,
-    Plastic,
-    Ratcheting,
-    Secant,
-    Section,
-)
+from bondsim.kernel.rules import RULES
+from bondsim.model import Case, Section
 from bondsim.simulation.mesh import RIGID, Mesh, make_mesh, marches_all
 from bondsim.simulation.modes import (
     Mode,
@@ -39,6 +31,15 @@ _BLANK: Setup = dict.fromkeys(data.SETUP.names or (), 0) | {
     "yield_force": math.inf,
     "rupture_force": math.inf,
     "yielded_bond": 1.0,
+    "cycle_weight": 1.0,
+}
+_TRAITS: dict[str, Setup] = {
+    rule.name: {
+        "rule": number,
+        "longest_step": rule.longest_step,
+        "spares_strength": rule.spares_strength,
+    }
+    for number, rule in enumerate(RULES)
 }
 
 
@@ -50,7 +51,7 @@ class Plan(NamedTuple):
     modes: list[Mode]
     gauges: list[tuple[float, float]]
     zones: list[tuple[float, float, float]]
-    columns: int
+    columns: tuple[str, ...]
 
 
 def joint_setup(case: Case, section: Section) -> Setup:
@@ -85,23 +86,19 @@ def make_plan(case: Case, elements: int | None = None, most_elements: int | None
         setup["first_start"] = case.solver.transition
     output, zones = case.output, []
     gauges = [*output.gauges, *((x, x) for x in output.strains)]
-    columns = data.FIRST_GAUGE + len(gauges)
     if case._marched_for:
         zones = [(zone.start, zone.end, zone.factor) for zone in case.zones]
         _set_extensions(setup, case)
-        columns += len(data.ROD_COLUMNS) if case.rod.yield_stress else 0
-    return Plan(setup, mesh, modes, gauges, zones, columns)
+    return Plan(setup, mesh, modes, gauges, zones, column_names(case))
 
 
-def column_names(case: Case) -> list[str]:
-    """Return all the history's columns, in the kernel's order."""
-    return [*data.COLUMNS, *gauge_names(case), *(data.ROD_COLUMNS if case.rod.yield_stress else ())]
-
-
-def gauge_names(case: Case) -> list[str]:
-    """Return the history's columns for the gauges, in the kernel's order."""
-    deformations = [f"gauge_{start:.10g}-{end:.10g}" for start, end in case.output.gauges]
-    return deformations + [f"strain_{x:.10g}" for x in case.output.strains]
+def column_names(case: Case) -> tuple[str, ...]:
+    """Return the columns of a point, in the kernel's order."""
+    output, names = case.output, data.COLUMNS
+    if output.gauges or output.strains:
+        names += tuple(f"gauge_{start:.10g}-{end:.10g}" for start, end in output.gauges)
+        names += tuple(f"strain_{x:.10g}" for x in output.strains)
+    return names + data.ROD_COLUMNS if case.rod.yield_stress else names
 
 
 def _set_scales(setup: Setup, mesh: Mesh, bounded: bool) -> None:
@@ -126,23 +123,10 @@ def _set_scales(setup: Setup, mesh: Mesh, bounded: bool) -> None:
 
 def _set_rule(setup: Setup, case: Case, mesh: Mesh) -> None:
     rule = case.hysteresis
-    setup["unloading_stiffness"] = vars(rule).get("unloading_stiffness") or _unloading(setup, mesh)
-    setup["cycle_weight"] = 1.0
-    if isinstance(rule, Secant):
-        return
-    friction = math.inf if isinstance(rule, Plastic) else getattr(rule, "friction_stress", None)
-    setup["friction_stress"] = mesh.knots[-1].stress if friction is None else friction
-    if isinstance(rule, DamageFriction):
-        setup["pinching"] = rule.pinching
-    elif isinstance(rule, Eligehausen):
-        setup["rule"] = data.ELIGEHAUSEN
-        setup["reference_energy"] = rule.reference_energy or case.law.properties.fracture_energy
-    elif isinstance(rule, CumulativeSliding):
-        setup["rule"], setup["peak_slip"] = data.FATIGUE, case.law.properties.peak_slip
-        setup["endurance"], setup["exponent"] = rule.endurance, rule.exponent
-    elif isinstance(rule, Ratcheting):
-        setup["rule"] = data.RATCHET
-        setup["magnitude"], setup["exponent"] = rule.magnitude, rule.exponent
+    setup["unloading_stiffness"] = _unloading(setup, mesh)
+    setup["friction_stress"] = mesh.knots[-1].stress
+    setup.update(_TRAITS[rule._kernel_rule], degrades=rule._changes_between_cycles)
+    setup.update(rule._settings(case.law))
 
 
 def _unloading(setup: Setup, mesh: Mesh) -> float:

@@ -9,6 +9,8 @@ import threading
 import time
 from contextvars import ContextVar
 
+from bondsim.kernel import entry
+
 _QUIET_SECONDS = 3.0
 _SECONDS_BETWEEN_UPDATES = 0.25
 # A log file cannot overwrite a line, so it gets fewer.
@@ -25,7 +27,7 @@ class Progress:
     Parameters
     ----------
     label
-        What is being done. With None nothing is shown, for this block or any within it.
+        What is being done. With None only compiling is shown, for this block or any within it.
     history
         Whether the work is one history, whose share done comes from the kernel's pauses.
     timer
@@ -41,7 +43,7 @@ class Progress:
         self.done = ""
         self._label, self._history, self._timer = label, history, timer
         self._start = self._due = 0.0
-        self._width = 0
+        self._width, self._compiles, self._over = 0, False, False
         self._lock = threading.Lock()
         self._ended: threading.Event | None = None
 
@@ -57,9 +59,8 @@ class Progress:
         if self._ended:
             self._ended.set()
         with self._lock:
-            self._label = None
-            if self._width:
-                _write(f"\r{'':{self._width}}\r")
+            self._over = True
+            self._clear()
 
     def _keep_showing(self, ended: threading.Event) -> None:
         self._show(None)
@@ -68,21 +69,42 @@ class Progress:
 
     def _show(self, share: float | None) -> None:
         with self._lock:
-            now = time.monotonic()
-            if not self._start:
-                # Counted from the first pause, so a short history says nothing after compiling.
-                self._start, self._due = now, now + _QUIET_SECONDS
-            if now < self._due or not self._label or os.environ.get("BONDSIM_PROGRESS") == "0":
-                return
+            now, compiled = time.monotonic(), compiling()
+            if not self._start or self._compiles != bool(compiled):
+                # Counted anew after compiling, so that a short history then says nothing.
+                self._start, self._due, self._compiles = now, now + _QUIET_SECONDS, bool(compiled)
+                self._clear()
             if self._history and share is not None:
                 self.done = f"{int(100 * share)} %"
-            line = f"{self._label}: {self.done}{self.done and ', '}{now - self._start:.0f} s"
+            work = self._label and f"{self._label}: {self.done}{self.done and ', '}"
+            work = f"{compiled}, " if compiled else work
+            if (
+                now < self._due
+                or not work
+                or self._over
+                or os.environ.get("BONDSIM_PROGRESS") == "0"
+            ):
+                return
+            line = f"{work}{now - self._start:.0f} s"
             if _on_terminal():
                 self._due, self._width = now + _SECONDS_BETWEEN_UPDATES, max(self._width, len(line))
                 _write(f"\r{line:{self._width}}")
             else:
                 self._due = now + _SECONDS_BETWEEN_LINES
                 _write(f"{line}\n")
+
+    def _clear(self) -> None:
+        if self._width:
+            _write(f"\r{'':{self._width}}\r")
+        self._width = 0
+
+
+def compiling() -> str:
+    """Say how far the solver has been compiled, while that goes on."""
+    for build in (entry.PLAIN, entry.FULL):
+        if (share := build.compiled) is not None:
+            return f"Compiling the solver: {int(100 * share)} %"
+    return ""
 
 
 def show_progress(share: float | None = None) -> None:

@@ -17,29 +17,19 @@ from bondsim.errors import BondsimWarning, InputError, SolverError, interruption
 from bondsim.kernel import data
 from bondsim.model import Case, Loading
 from bondsim.reported import Reported
-from bondsim.simulation.arrays import Joints
-from bondsim.simulation.blocks import follow_loading, solve
+from bondsim.simulation.arrays import CONTROLS, Profiles
 from bondsim.simulation.energy import Energy, energy_at
-from bondsim.simulation.final_state import FinalState, final_states
-from bondsim.simulation.legs import Trace, join
 from bondsim.simulation.memory import check_memory
 from bondsim.simulation.messages import assumption_warnings, energy_warnings, why_it_failed
-from bondsim.simulation.plan import Plan, column_names, make_plan
 from bondsim.simulation.profiles import Profile, make_profile
 from bondsim.simulation.progress import Progress
+from bondsim.simulation.runner import Interrupted, Job, Run, run
 from bondsim.simulation.steel import Yielding, yielding_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_STATUS = {
-    data.COMPLETED: "completed",
-    data.PULLED_OUT: "pulled-out",
-    data.RUPTURED: "ruptured",
-    data.FAILED: "failed",
-    data.INTERRUPTED: "interrupted",
-}
-_CONTROL = {data.LOAD_CONTROL: "load", data.SLIP_CONTROL: "slip"}
+_WHOLE = ("leg", "skipped_cycles")
 _AT_TARGETS = ("load", "slip", "free_slip", "transition", "debonded_length", "slip_jump")
 
 
@@ -78,27 +68,31 @@ class Result(CycleFrames, Reported):
     'pulled-out'
     """
 
-    def __init__(self, case: Case, plan: Plan, status: int, final: FinalState) -> None:
-        self.case, self._counts, run = case, final.counts, final.summary
-        self.status: str = _STATUS[status]
-        pushed_out = status in (data.PULLED_OUT, data.RUPTURED) and final.leg["direction"] < 0
-        self._pushed = (pushed_out or run["highest_load"] <= 0) and run["lowest_load"] < 0
-        self.peak_load: float = float(run["lowest_load" if self._pushed else "highest_load"])
-        self.slip_at_peak: float = float(
-            run["slip_at_lowest" if self._pushed else "slip_at_highest"]
+    def __init__(self, case: Case, run: Run) -> None:
+        self.case, self._run, plan, reached = case, run, run.plan, run.extremes
+        self.status: str = run.status
+        pushed_out = (
+            run.status in ("pulled-out", "ruptured") and run.state["solver"]["direction"] < 0
         )
-        self.work: float = float(run["work"])
+        self._pushed = reached.lowest_load < 0 and (pushed_out or reached.highest_load <= 0)
+        self.peak_load: float = reached.lowest_load if self._pushed else reached.highest_load
+        self.slip_at_peak: float = (
+            reached.slip_at_lowest if self._pushed else reached.slip_at_highest
+        )
+        self.work: float = float(run.last["work"])
         self.yielding: Yielding | None = None
         if case.rod.yield_stress:
-            self.yielding = yielding_of(plan.setup["yield_force"], run, self.slip_at_peak)
+            load, summary = plan.setup["yield_force"], run.state["summary"]
+            self.yielding = yielding_of(load, summary, run.last, self.slip_at_peak)
         self.elements: int = plan.mesh.elements
         self.warnings: tuple[str, ...] = (
+            *energy_warnings(run),
             *case.warnings,
             *plan.mesh.warnings,
-            *assumption_warnings(case, plan.setup, final, status == data.RUPTURED),
+            *assumption_warnings(case, run),
         )
-        if status == data.FAILED:
-            self.warnings += (why_it_failed(case, final),)
+        if run.status == "failed":
+            self.warnings += (why_it_failed(case, run),)
 
     def __repr__(self) -> str:
         return (
@@ -106,42 +100,35 @@ class Result(CycleFrames, Reported):
             f"slip_at_peak={self.slip_at_peak:.6g})"
         )
 
+    def _with(self, *enough: str) -> Run:
+        """Return a run that kept enough. A result of `simulate_many` is simulated again for it."""
+        if self._run.keep not in (*enough, "profiles"):
+            check_memory(self.case)
+            with Progress("Simulating", history=True):
+                self._run = run(Job(self.case, keep="profiles"))
+        return self._run
+
     @cached_property
-    def _solution(self) -> tuple[Joints, Trace]:
-        """The whole history, which a result of `simulate_many` finds only if it is asked for."""
-        check_memory(self.case)
-        with Progress("Simulating", history=True):
-            state, trace = solve(self.case, make_plan(self.case))
-        if trace.status == data.INTERRUPTED:
-            raise KeyboardInterrupt
-        return state, trace
-
-    @property
-    def _state(self) -> Joints:
-        return self._solution[0]
-
-    @property
-    def _trace(self) -> Trace:
-        return self._solution[1]
+    def _solved(self) -> pd.DataFrame:
+        """Every point that was solved, with the history's columns, to measure on or to draw."""
+        return _frame(self._with("curve").curve)
 
     @cached_property
     def history(self) -> pd.DataFrame:
         """A row at rest, then one for each step. docs/results.md lists the columns."""
-        import pandas as pd
-
-        columns = column_names(self.case)
-        table = pd.DataFrame(self._trace.rows, columns=columns, copy=True)
-        return table.astype({"leg": int, "skipped_cycles": int}).rename_axis("step")
+        return _frame(self._with("curve").rows).rename_axis("step")
 
     @cached_property
     def targets(self) -> pd.DataFrame:
         """The history's rows at the targets that were reached."""
-        return self.history.take(self._target_rows)
+        solved = self._with("curve")
+        steps = np.cumsum(solved.curve["rows"]).astype(np.int64)[solved.target_points] - 1
+        return _frame(solved.targets).set_axis(steps).rename_axis("step")
 
     @property
     def solver(self) -> dict[str, Any]:
         """The ``method`` ("shooting", "sweep" or "both"), and its ``marches`` and ``sweeps``."""
-        marches, sweeps = self._counts["marches"], self._counts["sweeps"]
+        marches, sweeps = (int(self._run.state["counts"][name]) for name in ("marches", "sweeps"))
         method = "both" if marches and sweeps else "sweep" if sweeps else "shooting"
         return {"method": method, "marches": marches, "sweeps": sweeps}
 
@@ -161,21 +148,25 @@ class Result(CycleFrames, Reported):
     @cached_property
     def energy(self) -> Energy:
         """The energy balance at the end of the history."""
-        return energy_at(self._trace.rows[-1])
+        return energy_at(self._run.last)
 
     @cached_property
     def profiles(self) -> tuple[Profile, ...]:
         """Profiles at the targets, thinned for a long history, and at failure."""
         end = "rupture" if self.status == "ruptured" else "pull-out"
-        legs = self._trace.legs[self._trace.legs["profile"] >= 0]
-        numbers = self._trace.rows[legs["rows"] - 1, data.LEG_NUMBER].astype(int)
-        slots = [
-            (end if control == data.PATH_CONTROL else f"target {number}", slot)
-            for control, number, slot in zip(legs["control"], numbers, legs["profile"], strict=True)
+        found = [
+            self._profile(
+                end if snapshot["control"] == data.PATH_CONTROL else f"target {snapshot['leg']}",
+                slot,
+                trace.profiles,
+            )
+            for trace in self._with().traces
+            for slot, snapshot in enumerate(trace.profiles.snapshots)
+            if snapshot["leg"]
         ]
-        if self.failure and not (slots and slots[-1][0] == end):
-            slots.append((end if end == "rupture" else "capacity", data.AT_CAPACITY))
-        return tuple(self._profile(label, slot) for label, slot in slots)
+        if self.failure and not (found and found[-1].label == end):
+            found.append(self._profile(end if end == "rupture" else "capacity", data.AT_CAPACITY))
+        return tuple(found)
 
     @cached_property
     def peak_profile(self) -> Profile:
@@ -199,19 +190,12 @@ class Result(CycleFrames, Reported):
             raise InputError(f'A result with the status "{self.status}" cannot be extended.')
         further = Loading._build(loading)
         case = self.case.replace({"loading": self.case.loading.then(further)})
-        check_memory(case)
-        state = self._state.copy()
-        with Progress("Simulating", history=True):
-            trace = join([self._trace, follow_loading(case, further, state)])
-        return announce(solved(case, make_plan(case), state, trace))
+        return simulated(case, Job(case, further.blocks(), "profiles"), self._with())
 
     def summary(self) -> dict[str, Any]:
         """Return what ``bondsim run --json`` prints."""
-        names = column_names(self.case)
-        rows = [
-            dict(zip(names, row, strict=True))
-            for row in self._trace.rows[self._target_rows].tolist()
-        ]
+        names = self._run.plan.columns
+        rows = [dict(zip(names, row, strict=True)) for row in self._with("curve").targets.tolist()]
         gauges, strains = _prefixed(names, "gauge_"), _prefixed(names, "strain_")
         return {
             "format": 1,
@@ -255,30 +239,27 @@ class Result(CycleFrames, Reported):
 
         return plot_cycles(self, axes=axes)
 
-    @property
-    def _target_rows(self) -> Any:
-        legs = self._trace.legs
-        return legs["rows"][legs["control"] != data.PATH_CONTROL] - 1
-
     @cached_property
     def _curve(self) -> Curve:
-        rows = self._trace.rows
-        load, slip = rows[:, data.LOAD], rows[:, data.SLIP]
-        ends = np.unique(np.concatenate([[0], self._trace.legs["rows"] - 1, [len(rows) - 1]]))
-        skipped = np.diff(rows[:, data.SKIPPED], prepend=0.0)
-        turns, legs = ends[turning_points(slip[ends])], self._trace.legs
-        # The targets at which a cycle turns tell its level.
-        targets = np.zeros(len(rows))
-        targets[legs["rows"] - 1] = legs["target"]
-        controls = {_CONTROL.get(control) for control in np.unique(legs["control"])} - {None}
-        control = controls.pop() if len(controls) == 1 else None
+        points = self._with("curve").curve
+        load, slip, control = points["load"], points["slip"], points["control"]
+        ends = np.unique(np.concatenate([[0], np.flatnonzero(control >= 0), [len(points) - 1]]))
+        controls = [name for name in ("load", "slip") if (control == CONTROLS[name]).any()]
         return Curve(
-            load, slip, turns, rows[:, data.WORK], skipped, control=control, levels=targets
+            load,
+            slip,
+            ends[turning_points(slip[ends])],
+            points["work"],
+            np.diff(points["skipped_cycles"], prepend=0.0),
+            control=controls[0] if len(controls) == 1 else None,
+            levels=points["target"],  # the targets at which a cycle turns tell its level
         )
 
-    def _profile(self, label: str, slot: int) -> Profile:
-        snapshots, stations = self._trace.profiles
-        return make_profile(self.case, self._state, label, snapshots[slot], stations[slot])
+    def _profile(self, label: str, slot: int, slots: Profiles | None = None) -> Profile:
+        joint = self._with().joint
+        assert joint is not None
+        snapshots, stations = slots or joint.peaks
+        return make_profile(self.case, joint.arrays, label, snapshots[slot], stations[slot])
 
     def _write_report(self, folder: str | Path) -> Path:
         from bondsim.report.run.page import save_result
@@ -286,16 +267,14 @@ class Result(CycleFrames, Reported):
         return save_result(self, folder)
 
 
-def solved(case: Case, plan: Plan, state: Joints, trace: Trace) -> Result:
-    """Return the result of a history that was recorded in full."""
-    result = Result(case, plan, trace.status, final_states(state)[0])
-    result._solution = state, trace
-    result.warnings = (*energy_warnings(plan.setup, trace.rows), *result.warnings)
-    return result
-
-
-def announce(result: Result) -> Result:
-    """Give a result's warnings, and raise if its history stopped for want of an answer."""
+def simulated(case: Case, job: Job, after: Run | None = None) -> Result:
+    """Run a job for a user: give its warnings, and raise if it stops for want of an answer."""
+    check_memory(case)
+    try:
+        with Progress("Simulating", history=True):
+            result = Result(case, run(job, after))
+    except Interrupted as stop:
+        result = Result(case, stop.run)
     failure = ""
     if result.status == "failed":
         result.warnings, failure = result.warnings[:-1], result.warnings[-1]
@@ -308,6 +287,14 @@ def announce(result: Result) -> Result:
     return result
 
 
-def _prefixed(names: list[str], prefix: str) -> list[tuple[str, str]]:
+def _frame(points: Any) -> pd.DataFrame:
+    """Return some points as a user's table, without the kernel's own columns."""
+    import pandas as pd
+
+    columns = {name: points[name] for name in points.dtype.names[data.LEG_NUMBER :]}
+    return pd.DataFrame(columns | {name: points[name].astype(int) for name in _WHOLE})
+
+
+def _prefixed(names: tuple[str, ...], prefix: str) -> list[tuple[str, str]]:
     """Return the names that have a prefix, each without it and with it."""
     return [(name.removeprefix(prefix), name) for name in names if name.startswith(prefix)]

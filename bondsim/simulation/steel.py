@@ -85,14 +85,14 @@ def steel_of(case: Case) -> Steel | None:
     )
 
 
-def yielding_of(load: float, summary: dict[str, Any], slip_at_peak: float) -> Yielding:
-    """Gather what the kernel's summary says of the rod."""
-    slip = summary["slip_at_yield"] if summary["yielded"] else None
+def yielding_of(load: float, summary: Any, last: Any, slip_at_peak: float) -> Yielding:
+    """Gather what the kernel's summary and the last point say of the rod."""
+    slip = float(summary["slip_at_yield"]) if summary["yielded"] else None
     return Yielding(
         load,
         slip,
-        summary["yielded_length"],
-        summary["plastic_strain"],
-        summary["plastic_work"],
+        float(last["yielded_length"]),
+        float(last["plastic_strain"]),
+        float(last["plastic_work"]),
         abs(slip_at_peak / slip) if slip else None,
     )

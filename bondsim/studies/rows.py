@@ -37,7 +37,7 @@ def run_chunk(
 
     Variants may come `ready` made, since a cluster's workers have no fit and no user's function.
     """
-    from bondsim.simulation.many import attempt_many
+    from bondsim.simulation.api import attempt_many
 
     variants = ready or variants_of(case, values)
     variants = [_if_it_fits(one, cycles) if isinstance(one, Case) else one for one in variants]
@@ -99,7 +99,7 @@ def _reached_capacity(result: Result) -> bool:
     if failed or result.case.loading.control == "load":
         return failed
     sign = math.copysign(1, result.peak_load)
-    slip, load = (sign * result.history[name].to_numpy() for name in ("slip", "load"))
+    slip, load = (sign * result._solved[name].to_numpy() for name in ("slip", "load"))
     furthest = slip.argmax()
     return bool(
         _PAST_PEAK * slip[furthest] > sign * result.slip_at_peak

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import synthetic
+from bondsim.simulation.batch import run_jobs
 
 from bondsim import Specimen, read_record
 from bondsim.calibration.checks.run import check_fit
 from bondsim.calibration.checks.strength import failure_table
 from bondsim.calibration.measurements.prepared import observe, prepare_tests
 from bondsim.calibration.measurements.rig import Rig
-from bondsim.simulation.batch import run_jobs
 
 pytestmark = pytest.mark.filterwarnings("ignore::bondsim.BondsimWarning")
 

@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 import synthetic
+from bondsim.simulation.batch import run_jobs
 from scipy import stats
 
 import bondsim
 from bondsim import Specimen
 from bondsim.calibration.measurements.prepared import observe, prepare_tests
 from bondsim.calibration.measurements.rig import Rig, rig_start
-from bondsim.simulation.batch import run_jobs
 
 pytestmark = pytest.mark.filterwarnings("ignore::bondsim.BondsimWarning")
 

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 from bondsim.errors import BondsimError
 from bondsim.simulation.pauses import pause, stop_request
+from bondsim.simulation.progress import compiling
 
 _Found = TypeVar("_Found")
 
@@ -39,7 +40,7 @@ class BackgroundJob(Generic[_Found]):
     @property
     def progress(self) -> str:
         """Its stage and the time so far."""
-        stage = "Stopping" if self._stop.is_set() else self.stage
+        stage = "Stopping" if self._stop.is_set() else compiling() or self.stage
         return f"{stage} ({time.monotonic() - self._started:.0f} s)"
 
     def report(self, stage: str) -> None:

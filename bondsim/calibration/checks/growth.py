@@ -11,7 +11,6 @@ from bondsim.calibration.checks.check import FitCheck
 from bondsim.calibration.measurements.cycle_changes import AT_PEAKS, CycleChanges
 from bondsim.calibration.measurements.prepared import PreparedTest
 from bondsim.calibration.measurements.repeats import repeats_of, scatter_of
-from bondsim.calibration.rules import suggested_rule
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +55,9 @@ def growth_check(tests: Sequence[PreparedTest], comparison: pd.DataFrame) -> lis
     if worst.miss <= 1:
         return [FitCheck(_NAME, True, f"{worst}.")]
     rule = worst.test.case.hysteresis.kind
-    better = suggested_rule(worst.of_slip, worst.speeds_up)
+    better = "eligehausen"  # for a load that falls
+    if worst.of_slip:
+        better = "cumulative-sliding" if worst.speeds_up else "ratcheting"
     advice = f'The rule "{rule}" does not give this. Try hysteresis.kind = "{better}".'
     if rule == better:
         advice = (

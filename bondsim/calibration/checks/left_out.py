@@ -10,7 +10,7 @@ from scipy import optimize
 
 from bondsim.calibration.checks.check import FitCheck
 from bondsim.calibration.prediction.posterior import Posterior
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.model.messages import listing
 from bondsim.simulation.bond_strength import bonded_length
 

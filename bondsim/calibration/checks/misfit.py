@@ -11,7 +11,7 @@ import numpy as np
 from bondsim.calibration.checks.check import FitCheck, worst_misses
 from bondsim.calibration.measurements.features import drops_of, noise_of, slow_noise_of
 from bondsim.calibration.measurements.prepared import PreparedTest
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.records import Record
 
 if TYPE_CHECKING:

@@ -10,14 +10,11 @@ import numpy as np
 
 from bondsim.calibration.checks.check import FitCheck, in_kn, worst_misses
 from bondsim.calibration.measurements.prepared import PreparedTest
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.model import Case
 from bondsim.model.loading import Block
-from bondsim.simulation.batch import NO_JOB, Job, run_jobs
 from bondsim.simulation.bond_strength import until_bond_fails, without_rupture
-from bondsim.simulation.capacity import TO_PEAK
-from bondsim.simulation.legs import make_legs
+from bondsim.simulation.runner import PULL, Job, run_all
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,30 +53,26 @@ def failure_table(tests: Sequence[PreparedTest], cases: Mapping[str, Case]) -> p
 def compare_strengths(
     tests: Sequence[PreparedTest], cases: Mapping[str, Case], cycles: bool = True
 ) -> list[StrengthComparison]:
-    """Pull out each fitted joint, and take it through its test's cycles, in one batch."""
+    """Pull out each fitted joint, and take it through its test's cycles."""
     tested = [(test, test.failure) for test in tests if test.failure]
     scatters = _scatters([test for test, _ in tested], cases)
-    histories, jobs = [], []
+    histories, pulls, repeats = [], [], []
     for (test, _), scatter in zip(tested, scatters, strict=True):
         case, loads = cases[test.name], _cycles_survived(test) if cycles else np.empty(0)
         eased = tuple(loads * math.exp(-_tolerance(scatter)))
         histories.append(loads)
         case = without_rupture(case)
-        jobs.append(
-            [
-                Job(until_bond_fails(case), TO_PEAK) if case.law.bounded else NO_JOB,
-                Job(case, make_legs([Block("load", eased, 1, 1)])) if eased else NO_JOB,
-            ]
-        )
+        pulls.append(Job(until_bond_fails(case), PULL, "peak") if case.law.bounded else None)
+        repeats.append(Job(case, (Block("load", eased, 1, 1),)) if eased else None)
     found = []
-    for (test, failure), scatter, loads, (pulled, cycled) in zip(
-        tested, scatters, histories, run_jobs(jobs), strict=True
+    for (test, failure), scatter, loads, pulled, cycled in zip(
+        tested, scatters, histories, run_all(pulls), run_all(repeats), strict=True
     ):
         capacity, lost_at = math.nan, None
-        if pulled is not None and pulled.status != data.FAILED:
-            capacity = float(pulled.run["highest_load"])
-        if cycled is not None and cycled.status == data.PULLED_OUT:
-            lost_at = abs(float(loads[min(len(cycled.ends), len(loads) - 1)]))
+        if pulled is not None and pulled.status != "failed":
+            capacity = pulled.extremes.highest_load
+        if cycled is not None and cycled.status == "pulled-out":
+            lost_at = abs(float(loads[min(len(cycled.targets), len(loads) - 1)]))
         found.append(
             StrengthComparison(test, failure.load, failure.censored, capacity, scatter, lost_at)
         )

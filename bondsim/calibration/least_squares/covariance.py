@@ -26,7 +26,7 @@ from scipy import linalg, special, stats
 from bondsim.calibration.least_squares.problem import Problem
 from bondsim.calibration.measurements.observations import KNOWN_ERROR, Series
 from bondsim.calibration.parameters.space import Space
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 # No error is taken as smaller than the solver's own, as a share of a series' scale.
 _FLOOR = 1e-4

@@ -9,20 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bondsim.calibration.measurements.long_jobs import LongJob, run_long_jobs
 from bondsim.calibration.measurements.observations import Series
 from bondsim.calibration.measurements.prepared import PreparedTest
 from bondsim.calibration.measurements.rig import Rig
 from bondsim.calibration.parameters.priors import Penalty
 from bondsim.calibration.parameters.space import Space, Values
 from bondsim.calibration.parameters.unknowns import Unknowns
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
-from bondsim.simulation.batch import NO_JOB, Job, Outcome, run_jobs
 from bondsim.simulation.bond_strength import without_rupture
 from bondsim.simulation.mesh import make_mesh
+from bondsim.simulation.runner import Job, Run, run_all
 
 FitProgress = Callable[[str, int, float], None]
 # A joint in its rig, or None for values that make no valid case.
@@ -57,7 +55,7 @@ class _Simulated(NamedTuple):
 
     trials: list[Trial]
     row: Floats
-    outcomes: list[Outcome | None]
+    outcomes: list[Run | None]
 
 
 class Problem:
@@ -87,7 +85,7 @@ class Problem:
         )
         ends = accumulate((len(series.measured) for _, series in self.series), initial=0)
         self._columns = [slice(start, end) for start, end in pairwise(ends)]
-        self.outcomes: list[Outcome | None] = []
+        self.outcomes: list[Run | None] = []
         # Whether any trial of the last batch was invalid or did not converge.
         self.any_failed = False
         self._recent: dict[tuple[Any, ...], _Simulated] = {}
@@ -138,7 +136,7 @@ class Problem:
         cases = {id(trial[0]): trial[0] for own in trials for trial in own if trial}
         held = {key: without_rupture(case) for key, case in cases.items()}
         jobs = [
-            [observation.job(held[id(trial[0])], trial[1]) if trial else NO_JOB for trial in own]
+            [observation.job(held[id(trial[0])], trial[1]) if trial else None for trial in own]
             for observation, own in observations
         ]
         outcomes = _run_once(jobs, self.most_elements, same_mesh)
@@ -207,18 +205,17 @@ class Problem:
 
     def _meshed_alike(self, first: Sequence[Trial], second: Sequence[Trial]) -> bool:
         """Tell whether each test would get as many elements in one trial as in another."""
-
-        def elements(case: Case) -> int:
-            return make_mesh(case, case.section, None, self.most_elements).elements
-
-        pairs = dict(zip(self._places, zip(first, second, strict=True), strict=True))
-        try:
-            return all(
-                one and other and elements(one[0]) == elements(other[0])
-                for one, other in pairs.values()
-            )
-        except InputError:
-            return False
+        pairs, most = (
+            dict(zip(self._places, zip(first, second, strict=True), strict=True)),
+            self.most_elements,
+        )
+        return all(
+            one
+            and other
+            and (count := _elements(one[0], most))
+            and count == _elements(other[0], most)
+            for one, other in pairs.values()
+        )
 
     def step(self, space: Space, point: Floats) -> float:
         """Return the shortest move from a point whose effect stands clear of the solver's error."""
@@ -279,26 +276,35 @@ class Problem:
         return rough
 
 
-def _has_failed(outcome: Outcome | None) -> bool:
-    return outcome is None or outcome.status == data.FAILED
+def _has_failed(outcome: Run | None) -> bool:
+    return outcome is None or outcome.status == "failed"
 
 
 def _run_once(
-    groups: Sequence[Sequence[Job | LongJob]], most_elements: int | None, same_mesh: bool
-) -> list[list[Outcome | None]]:
-    """Run groups of jobs; those with the very same joints and legs, as replicates have, once."""
-    keys = [
-        tuple((id(job.case), id(job.legs) if isinstance(job, Job) else job.blocks) for job in group)
-        for group in groups
-    ]
-    short, by_key = {}, {}
-    for key, group in dict(zip(keys, groups, strict=True)).items():
-        if any(isinstance(job, LongJob) for job in group):
-            by_key[key] = run_long_jobs(group, most_elements, same_mesh)
-        else:
-            short[key] = [job for job in group if isinstance(job, Job)]
-    by_key |= zip(short, run_jobs(list(short.values()), most_elements, same_mesh), strict=True)
+    groups: Sequence[Sequence[Job | None]], most_elements: int | None, same_mesh: bool
+) -> list[list[Run | None]]:
+    """Run groups of jobs; those with the very same joints and legs, as replicates have, once.
+
+    With ``same_mesh``, each group takes the elements of its first.
+    """
+    keys = [tuple(job and (id(job.case), job.blocks) for job in group) for group in groups]
+    distinct, jobs = dict(zip(keys, groups, strict=True)), []
+    for group in distinct.values():
+        first = next(filter(None, group), None) if same_mesh else None
+        elements = _elements(first.case, most_elements) if first else None
+        jobs += [
+            job and job._replace(elements=elements, most_elements=most_elements) for job in group
+        ]
+    runs = iter(run_all(jobs))
+    by_key = {key: [next(runs) for _ in key] for key in distinct}
     return [by_key[key] for key in keys]
+
+
+def _elements(case: Case, most: int | None) -> int | None:
+    try:
+        return make_mesh(case, case.section, None, most).elements
+    except InputError:
+        return None
 
 
 def stencil(space: Space, point: Floats, step: float, central: bool) -> tuple[Floats, Floats]:

@@ -19,7 +19,7 @@ from bondsim.calibration.expressions import symbol
 from bondsim.calibration.least_squares.problem import Problem
 from bondsim.calibration.parameters.space import Space, Values
 from bondsim.calibration.settings import FitSettings
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.simulation.plan import make_plan
 
 _MOST_STEPS = 100

@@ -11,7 +11,7 @@ from bondsim.calibration.parameters.priors import Priors, all_priors
 from bondsim.calibration.parameters.selection import given_priors
 from bondsim.calibration.parameters.space import Space, Values
 from bondsim.calibration.settings import FitSettings
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.model import Case
 
 

@@ -7,12 +7,9 @@ from scipy.ndimage import uniform_filter1d
 
 from bondsim.calibration.measurements.observations import Series
 from bondsim.calibration.measurements.repeats import Repeats
-from bondsim.cycles.arrays import Indices
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats, Indices
 from bondsim.model import Case
 from bondsim.records import Record
-from bondsim.simulation.plan import gauge_names
 
 _POINTS = 100
 _POINTS_PER_LEG = 12
@@ -62,8 +59,8 @@ class AveragedRows:
         x_name: str,
         x: Floats,
         weights: Floats,
-    ) -> tuple[list[Series], list[int]]:
-        """Return the series of the main channel and the others, and their simulated columns."""
+    ) -> list[Series]:
+        """Return the series of the main channel and the others, named as simulated ones are."""
         channels = dict(main)
         if record.free_slip is not None and record.loaded_end_measured:
             channels["free_slip"] = record.free_slip
@@ -72,7 +69,7 @@ class AveragedRows:
         floors = {"free_slip": 0.1 * np.abs(self._slip).max()}
         strain = 0.1 * np.abs(self._load).max() / case.section.rod_stiffness
         rows = len(self._load)
-        series = [
+        return [
             Series(
                 name,
                 x_name,
@@ -85,8 +82,6 @@ class AveragedRows:
             )
             for name, values in channels.items()
         ]
-        columns = [*data.COLUMNS, *gauge_names(case)]
-        return series, [columns.index(name) for name in channels]
 
 
 def _stretches(load: Floats, slip: Floats, turns: Indices, drops: Indices) -> Indices:

@@ -11,12 +11,11 @@ from bondsim.calibration.measurements.repeats import Repeats
 from bondsim.calibration.measurements.rig import NO_RIG, Rig, added_slip, in_machine
 from bondsim.calibration.measurements.sorted_legs import SortedLegs
 from bondsim.cycles import find_reversals
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 from bondsim.records import Record
-from bondsim.simulation.batch import Job, Outcome
+from bondsim.simulation.runner import Job, Run
 
 # At a level with more equal cycles than the first number, the curve ends after the second.
 _MOST_REPEATS, _FIRST_REPEATS = 60, 3
@@ -63,7 +62,7 @@ class MeasuredCurve:
         self._case, self._control, self._loads = case, control, rows.reduce(load)
         self._x = rows.reduce(driven)
         self._legs = SortedLegs(self._x, np.searchsorted(rows.starts, turns), driven[turns])
-        self.legs = self._legs.to(control, self._x)
+        self._block = self._legs.to(control, self._x)
         weights = even_weights(len(self._x))
         if control == "slip" and not raw:
             weights *= _weights_on_falls(self._x, self._loads)
@@ -72,7 +71,7 @@ class MeasuredCurve:
             weights *= shares / np.sqrt(np.mean(shares**2))
         name = "slip" if record.loaded_end_measured else "free_slip"
         channels = {"load": load} if control == "slip" else {name: slip}
-        self.series, self._columns = rows.series(case, record, channels, control, self._x, weights)
+        self.series = rows.series(case, record, channels, control, self._x, weights)
 
         # The number of points before a brittle failure.
         ends = list(drops[drops >= peak])
@@ -83,27 +82,29 @@ class MeasuredCurve:
             self._intact = int(np.searchsorted(rows.starts, ends[0], "right"))
 
     def job(self, case: Case, rig: Rig) -> Job:
-        legs = self.legs
+        block = self._block
         if self._control == "slip" and rig != NO_RIG:
-            legs = self._legs.to("slip", self._x - added_slip(case, rig, self._loads))
-        return Job(in_machine(case, rig), legs)
+            block = self._legs.to("slip", self._x - added_slip(case, rig, self._loads))
+        return Job(in_machine(case, rig), (block,))
 
-    def read(self, outcome: Outcome, rig: Rig = NO_RIG) -> list[Floats]:
-        order, reached = self._legs.order, len(outcome.ends)
-        rows = np.full(len(order), len(outcome.rows) - 1)
-        rows[:reached] = outcome.ends
-        values = outcome.rows[:, self._columns][rows]
-        if reached < len(rows) and self._control == "load":
-            values[reached:, 0] = slip_beyond_capacity(outcome, self.legs["target"][reached:])
-        found = list(values[order].T)
-        if self._columns[0] == data.SLIP:
+    def read(self, outcome: Run, rig: Rig = NO_RIG) -> list[Floats]:
+        order, reached = self._legs.order, len(outcome.target_points)
+        points = np.full(len(order), len(outcome.curve) - 1)
+        points[:reached] = outcome.target_points
+        found = [outcome.curve[series.quantity][points] for series in self.series]
+        if reached < len(points) and self._control == "load":
+            found[0][reached:] = slip_beyond_capacity(
+                outcome, np.array(self._block.targets[reached:])
+            )
+        found = [values[order] for values in found]
+        if self.series[0].quantity == "slip":
             found[0] += added_slip(self._case, rig, self._x)
         if self._intact:
-            slips = outcome.rows[rows[order], data.SLIP]
+            slips = outcome.curve["slip"][points[order]]
             found[0][: self._intact] = self._smoothed_at_failure(outcome, slips, found[0])
         return found
 
-    def _smoothed_at_failure(self, outcome: Outcome, slips: Floats, loads: Floats) -> Floats:
+    def _smoothed_at_failure(self, outcome: Run, slips: Floats, loads: Floats) -> Floats:
         """Return the loads before a brittle failure, as if the simulated one came gently.
 
         A trial joint that fails a little early would miss the last points by nearly their whole
@@ -115,8 +116,10 @@ class MeasuredCurve:
         x, measured, slips, loads = (
             way * values[: self._intact] for values in (self._x, self._loads, slips, loads)
         )
-        end = "highest" if way > 0 else "lowest"
-        top, at_top = way * outcome.run[f"{end}_load"], way * outcome.run[f"slip_at_{end}"]
+        reached = outcome.extremes
+        top, at_top = reached.highest_load, reached.slip_at_highest
+        if way < 0:
+            top, at_top = -reached.lowest_load, -reached.slip_at_lowest
         peak, span = measured.argmax(), max(np.ptp(x), 1e-12)
         below = measured[peak] * (1 - ((x - x[peak]) / span) ** 2) - measured
         floor = top * (1 - ((slips - at_top) / span) ** 2)

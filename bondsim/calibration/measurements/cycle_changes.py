@@ -9,18 +9,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from bondsim.calibration.measurements.long_jobs import LongJob, computed_targets, is_long, job_of
-from bondsim.calibration.measurements.observations import Series, slip_beyond_capacity
+from bondsim.calibration.measurements.observations import LONG_JUMPS, Series, slip_beyond_capacity
 from bondsim.calibration.measurements.repeats import Repeats, scatter_of
 from bondsim.calibration.measurements.rig import NO_RIG, Rig, added_slip, in_machine
 from bondsim.calibration.specimen import Specimen
-from bondsim.cycles.arrays import Indices
+from bondsim.cycles.arrays import Floats, Indices
 from bondsim.errors import InputError
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 from bondsim.model.loading import Block
-from bondsim.simulation.batch import Job, Outcome
+from bondsim.simulation.runner import Job, Run
 
 # The series of each cycle's peak, under load control and under slip control.
 AT_PEAKS = ("cycle_peak_slip", "cycle_peak_load")
@@ -61,7 +58,8 @@ class CycleChanges:
         most_noise: float,
     ) -> None:
         self._case, self._blocks, self._cycles = case, blocks, cycles
-        self._by_load, self.jumps = blocks[0].control == "load", is_long(blocks)
+        self._by_load = blocks[0].control == "load"
+        self.jumps = any(block.repeats > LONG_JUMPS.above for block in blocks)
         firsts = np.cumsum([0] + [block.repeats for block in blocks[:-1]])
         own = np.searchsorted(firsts, cycles, "right") - 1
         self._targets = np.array([block.targets for block in blocks])[own]
@@ -132,7 +130,7 @@ class CycleChanges:
         noise = _TABLE_NOISE * max(specimen.peak_slips)
         return cls(case, [block], cycles, np.zeros_like(cycles), measured, noise)
 
-    def job(self, case: Case, rig: Rig) -> Job | LongJob:
+    def job(self, case: Case, rig: Rig) -> Job:
         blocks = self._blocks
         if case.rod.yield_stress and np.isfinite(rig.machine_stiffness) and not self._by_load:
             raise InputError(
@@ -144,11 +142,11 @@ class CycleChanges:
                 block._replace(targets=tuple(target - rig.slack for target in block.targets))
                 for block in blocks
             ]
-        return job_of(in_machine(case, rig), blocks)
+        return Job(in_machine(case, rig), tuple(blocks), "rows", LONG_JUMPS)
 
-    def read(self, outcome: Outcome, rig: Rig = NO_RIG) -> list[Floats]:
-        legs, rows = computed_targets(outcome, self.jumps)
-        response = rows[:, data.SLIP if self._by_load else data.LOAD]
+    def read(self, outcome: Run, rig: Rig = NO_RIG) -> list[Floats]:
+        rows = outcome.targets
+        legs, response = rows["leg"] - 1, rows["slip" if self._by_load else "load"]
         found = []
         for series, stretches in zip(self.series, self._stretches, strict=True):
             side = int(series.quantity not in AT_PEAKS)
@@ -157,7 +155,7 @@ class CycleChanges:
             beyond = np.zeros(len(self._cycles))
             if series.quantity == "cycle_energy":
                 follows = np.diff(cycles, prepend=-1) == 1
-                cycles, values = cycles[follows], np.diff(rows[own, data.WORK], prepend=0)[follows]
+                cycles, values = cycles[follows], np.diff(rows["work"][own], prepend=0)[follows]
             elif self._by_load:
                 # A joint that fails misses by more, the more cycles it falls short.
                 short = (self._cycles + 1) / (cycles.max(initial=0) + 1)

@@ -6,12 +6,11 @@ import numpy as np
 
 from bondsim.calibration.measurements.observations import Series
 from bondsim.calibration.measurements.rig import NO_RIG, Rig, added_slip, in_machine
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
-from bondsim.simulation.batch import Job, Outcome
 from bondsim.simulation.bond_strength import until_bond_fails
-from bondsim.simulation.capacity import TO_PEAK
+from bondsim.simulation.runner import PULL, Job, Run
 
 # Slips at the peak scatter two or three times as much as failure loads do.
 _SLIP_WEIGHT = 0.4
@@ -37,7 +36,6 @@ class FailureLoad:
         if not case.law.bounded:
             raise InputError("A linear law has no failure load to compare with peak_load.")
         self._case = case
-        self.legs = TO_PEAK
         values = [("peak_load", abs(load), known_weight or 1.0, 0.0)]
         # A test that failed another way never reached the bond's peak.
         if slip is not None and not censored:
@@ -62,16 +60,16 @@ class FailureLoad:
 
     def job(self, case: Case, rig: Rig) -> Job:
         joint = in_machine(case, rig) if len(self.series) > 1 else case
-        return Job(until_bond_fails(joint), self.legs)
+        return Job(until_bond_fails(joint), PULL, "peak")
 
-    def read(self, outcome: Outcome, rig: Rig = NO_RIG) -> list[Floats]:
-        run = outcome.run
-        load = np.array([run["highest_load"]])
+    def read(self, outcome: Run, rig: Rig = NO_RIG) -> list[Floats]:
+        run = outcome.extremes
+        load = np.array([run.highest_load])
         if len(self.series) == 1:
             return [load]
         found = {
             "peak_load": load,
-            "slip_at_peak": run["slip_at_highest"] + added_slip(self._case, rig, load),
-            "free_slip_at_peak": np.array([run["free_slip_at_highest"]]),
+            "slip_at_peak": run.slip_at_highest + added_slip(self._case, rig, load),
+            "free_slip_at_peak": np.array([run.free_slip_at_highest]),
         }
         return [found[series.quantity] for series in self.series]

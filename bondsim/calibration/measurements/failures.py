@@ -10,7 +10,7 @@ import numpy as np
 from bondsim.calibration.measurements.features import noise_of, top_of
 from bondsim.calibration.measurements.load_levels import level_loads
 from bondsim.calibration.specimen import Specimen
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.model import Case
 from bondsim.records import Record
 

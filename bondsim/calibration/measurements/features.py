@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bondsim.cycles.arrays import Indices
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats, Indices
 from bondsim.records import Record
 
 # The median size of a third difference of white noise with a standard deviation of one.

@@ -9,17 +9,15 @@ from bondsim.calibration.measurements.curves import SUDDEN_FALL, has_cycles, loa
 from bondsim.calibration.measurements.features import drops_of
 from bondsim.calibration.measurements.observations import even_weights
 from bondsim.calibration.measurements.rig import NO_RIG, Rig
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 from bondsim.model.loading import Block
 from bondsim.records import Record
-from bondsim.simulation.batch import Job, Outcome
-from bondsim.simulation.legs import make_legs
+from bondsim.simulation.runner import Job, Run
 
-# The fineness of a simulated path against the free end's slip, and the room for its rows.
-_PATH_STEPS, _PATH_ROWS = 8, 4000
+# The fineness of a simulated path against the free end's slip.
+_PATH_STEPS = 8
 
 
 class FreeEndCurve:
@@ -51,19 +49,16 @@ class FreeEndCurve:
             rise = np.abs(np.gradient(rows.reduce(load))) / np.ptp(load)
             run = np.abs(np.gradient(x)) / np.ptp(slip)
             weights *= np.clip(SUDDEN_FALL * run / np.maximum(rise, 1e-9), 0.05, 1)
-        self.series, self._columns = rows.series(
-            case, record, {"load": load}, "free_slip", x, weights
-        )
-        # The whole path, snap-back and all, since the free end's slip grows all along it. It ends
-        # at pull-out, so the second leg only makes room for its rows.
-        blocks = [Block("path", (1.0,), 1, _PATH_STEPS), Block("slip", (0.0,), 1, _PATH_ROWS)]
-        elastic = [Block("load", (1e3 * abs(record.peak_load),), 1, 1)]
-        self.legs = make_legs(blocks if case.law.bounded else elastic)
+        self.series = rows.series(case, record, {"load": load}, "free_slip", x, weights)
+        # The whole path, snap-back and all, since the free end's slip grows all along it.
+        self._block = Block("path", (1.0,), 1, _PATH_STEPS)
+        if not case.law.bounded:
+            self._block = Block("load", (1e3 * abs(record.peak_load),), 1, 1)
 
     def job(self, case: Case, rig: Rig) -> Job:
-        return Job(case, self.legs)
+        return Job(case, (self._block,))
 
-    def read(self, outcome: Outcome, rig: Rig = NO_RIG) -> list[Floats]:
-        free = np.maximum.accumulate(outcome.rows[:, data.FREE_SLIP])
+    def read(self, outcome: Run, rig: Rig = NO_RIG) -> list[Floats]:
+        free = np.maximum.accumulate(outcome.rows["free_slip"])
         x = self._way * self.series[0].x
-        return [self._way * np.interp(x, free, outcome.rows[:, own]) for own in self._columns]
+        return [self._way * np.interp(x, free, outcome.rows[own.quantity]) for own in self.series]

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from bondsim.calibration.measurements.long_jobs import LongJob
-from bondsim.calibration.measurements.observations import Series
+from bondsim.calibration.measurements.observations import LONG_JUMPS, Series
 from bondsim.calibration.measurements.rig import NO_RIG, Rig
 from bondsim.calibration.specimen import Specimen
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 from bondsim.model.loading import Block
-from bondsim.simulation.batch import Outcome
+from bondsim.simulation.runner import Job, Run
 
 # Lives scatter as this power of the loads, about the slope of an S-N line.
 _SLOPE = 10.0
@@ -48,17 +46,17 @@ class FatigueLife:
             )
         ]
 
-    def job(self, case: Case, rig: Rig) -> LongJob:
-        return LongJob(case, self._blocks)
+    def job(self, case: Case, rig: Rig) -> Job:
+        return Job(case, self._blocks, "rows", LONG_JUMPS)
 
-    def read(self, outcome: Outcome, rig: Rig = NO_RIG) -> list[Floats]:
+    def read(self, outcome: Run, rig: Rig = NO_RIG) -> list[Floats]:
         """Return the life, continued below one cycle and beyond the last so that it has a slope."""
-        if not len(outcome.ends):
-            carried = max(outcome.run["largest_load"] / self._load, 0.1)
+        if not len(targets := outcome.targets):
+            carried = max(outcome.extremes.largest_load / self._load, 0.1)
             return [np.array([min(carried, 1.0) ** _SLOPE])]
-        life = float(outcome.ends[-1] // 2 + 1)
-        if outcome.status == data.COMPLETED:
+        life = float(targets["leg"][-1] // 2 + 1)
+        if outcome.status == "completed":
             # The less its slip has grown, the longer it has yet to live.
-            first, last = outcome.rows[[0, -3], data.SLIP]
+            first, last = targets["slip"][[0, -2]]
             life *= 1 + (first / max(last - first, 1e-6 * first)) ** 2
         return [np.array([life])]

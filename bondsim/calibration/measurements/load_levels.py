@@ -13,13 +13,11 @@ from bondsim.calibration.measurements.observations import (
 from bondsim.calibration.measurements.rig import NO_RIG, Rig, added_slip, in_machine
 from bondsim.calibration.specimen import Specimen
 from bondsim.cycles import Curve, turning_points
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 from bondsim.model.loading import Block
-from bondsim.simulation.batch import Job, Outcome
-from bondsim.simulation.legs import make_legs
+from bondsim.simulation.runner import EVERY_CYCLE, Job, Run
 
 
 class LoadLevels:
@@ -35,7 +33,7 @@ class LoadLevels:
             )
         steps = 12 if specimen.damping else 1
         blocks = [block._replace(steps=steps) for block in blocks[:count]]
-        self._case, self.legs = case, make_legs(blocks)
+        self._case, self._blocks, self._damped = case, tuple(blocks), bool(specimen.damping)
         self._peaks = np.cumsum([0] + [len(block.targets) * block.repeats for block in blocks[:-1]])
         self._loads = np.array([block.targets[0] for block in blocks])
         self.series = [
@@ -56,15 +54,18 @@ class LoadLevels:
         ]
 
     def job(self, case: Case, rig: Rig) -> Job:
-        return Job(in_machine(case, rig), self.legs)
+        return Job(
+            in_machine(case, rig), self._blocks, "curve" if self._damped else "rows", EVERY_CYCLE
+        )
 
-    def read(self, outcome: Outcome, rig: Rig = NO_RIG) -> list[Floats]:
-        peaks = outcome.ends[self._peaks[self._peaks < len(outcome.ends)]]
+    def read(self, outcome: Run, rig: Rig = NO_RIG) -> list[Floats]:
+        ends = outcome.target_points
+        peaks = ends[self._peaks[self._peaks < len(ends)]]
         found = []
         for series in self.series:
             if series.quantity == "level_slip":
                 values = slip_beyond_capacity(outcome, self._loads)
-                values[: len(peaks)] = outcome.rows[peaks, data.SLIP]
+                values[: len(peaks)] = outcome.curve["slip"][peaks]
                 values += added_slip(self._case, rig, self._loads)
             else:
                 values = _damping(outcome, peaks, len(self._loads))
@@ -91,11 +92,11 @@ def level_blocks(case: Case, specimen: Specimen) -> list[Block]:
     return [blocks[0]._replace(targets=tuple(part)) for part in np.split(targets, starts)[1:]]
 
 
-def _damping(outcome: Outcome, peaks: Floats, count: int) -> Floats:
-    """Return the damping of the cycles that peak at some rows; one that failed lost everything."""
+def _damping(outcome: Run, peaks: Floats, count: int) -> Floats:
+    """Return the damping of the cycles that peak at some points; one that failed lost everything."""
     values = np.full(count, 0.5 / np.pi)
-    load, slip, work = outcome.rows[:, [data.LOAD, data.SLIP, data.WORK]].T
-    ends = np.unique(np.concatenate([[0], outcome.ends, [len(load) - 1]]))
+    load, slip, work = (outcome.curve[name] for name in ("load", "slip", "work"))
+    ends = np.unique(np.concatenate([[0], outcome.target_points, [len(load) - 1]]))
     if len(ends) > 2:
         curve = Curve(load, slip, ends[turning_points(slip[ends])], work)
         damping = np.nan_to_num(curve.cycles["first_loading_damping"])

@@ -13,18 +13,19 @@ from typing import Protocol
 import numpy as np
 from scipy.special import log_ndtr
 
-from bondsim.calibration.measurements.long_jobs import LongJob
 from bondsim.calibration.measurements.rig import NO_RIG, Rig
-from bondsim.cycles.arrays import Indices
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats, Indices
 from bondsim.model import Case
-from bondsim.simulation.batch import Job, Outcome
+from bondsim.simulation.jumping import Jumping
+from bondsim.simulation.runner import Job, Run
 
 # A value with a known standard deviation weighs as if that were this share of its series' scale.
 KNOWN_ERROR = 0.02
 # The scatter of the logarithm of failure loads that is assumed in weighing a lower bound.
 NOMINAL_SCATTER = 0.1
+# A fit runs hundreds of long histories and reads only their reversals, so it jumps far at a time.
+# Up to 100 equal cycles, computing each is as quick as jumping, and smoother.
+LONG_JUMPS = Jumping(above=100, response=0.03, point=0.03, loss=np.inf)
 
 
 @dataclass(frozen=True)
@@ -78,19 +79,19 @@ class Observation(Protocol):
 
     series: list[Series]
 
-    def job(self, case: Case, rig: Rig) -> Job | LongJob:
+    def job(self, case: Case, rig: Rig) -> Job:
         """Return the simulation of this test, for a trial joint in a trial rig."""
 
-    def read(self, outcome: Outcome, rig: Rig = NO_RIG) -> list[Floats]:
+    def read(self, outcome: Run, rig: Rig = NO_RIG) -> list[Floats]:
         """Return the simulated value of each measured one, finite whatever became of the joint.
 
         Give the job's ``rig`` again: a simulated slip does not yet hold its slack.
         """
 
 
-def slip_beyond_capacity(outcome: Outcome, loads: Floats) -> Floats:
+def slip_beyond_capacity(outcome: Run, loads: Floats) -> Floats:
     """Return a slip for loads that the joint did not reach: the further short it fell, the more."""
-    load, slip = outcome.rows[-1, [data.LOAD, data.SLIP]]
+    load, slip = outcome.last["load"], outcome.last["slip"]
     excess = np.abs(loads) / max(abs(load), 1e-3 * np.abs(loads).max(initial=0.0), 1e-12)
     slips: Floats = np.sign(loads) * abs(slip) * (1 + 3 * np.maximum(excess - 1, 0))
     return slips

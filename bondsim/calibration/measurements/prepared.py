@@ -18,7 +18,6 @@ from bondsim.calibration.measurements.lives import FatigueLife
 from bondsim.calibration.measurements.load_levels import LoadLevels
 from bondsim.calibration.measurements.observations import Observation
 from bondsim.calibration.measurements.repeats import repeats_of
-from bondsim.calibration.rules import changes_between_cycles
 from bondsim.calibration.specimen import Specimen
 from bondsim.errors import InputError
 from bondsim.model import Case
@@ -161,7 +160,7 @@ def observe(
     observations: list[Observation] = []
     if (record := specimen.record) is not None:
         censored = bool(specimen.censored)
-        changing = any_rule or changes_between_cycles(case)
+        changing = any_rule or case.hysteresis._changes_between_cycles
         repeats = repeats_of(record) if changing else None
         if record.loaded_end_measured or specimen.control == "load":
             observations.append(

@@ -9,8 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from bondsim.calibration.measurements.features import noise_of
-from bondsim.cycles.arrays import Indices
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats, Indices
 from bondsim.records import Record
 
 # Two cycles are alike if their ends agree to this share of their range, besides the noise.

@@ -9,7 +9,7 @@ import numpy as np
 
 from bondsim.calibration.measurements.features import start_of
 from bondsim.calibration.specimen import Specimen
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.model import Case
 
 # A fit starts with the machine giving this share of the measured slip.

@@ -6,10 +6,8 @@ import itertools
 
 import numpy as np
 
-from bondsim.cycles.arrays import Indices
-from bondsim.kernel.data import Floats, Structs
+from bondsim.cycles.arrays import Floats, Indices
 from bondsim.model.loading import Block
-from bondsim.simulation.legs import make_legs
 
 
 class SortedLegs:
@@ -31,12 +29,12 @@ class SortedLegs:
         way, points = self._parts[0]
         self._start = 0.0 if way * values[points].mean() > 0 else -way * np.inf
 
-    def to(self, control: str, values: Floats) -> Structs:
-        """Return the legs that take the load or the slip through the points' values."""
+    def to(self, control: str, values: Floats) -> Block:
+        """Return the block that takes the load or the slip through the points' values."""
         targets, reached = [], self._start
         for way, points in self._parts:
             onward = np.maximum.accumulate(np.maximum(way * values[points], way * reached))
             targets.append(way * onward)
             reached = targets[-1][-1]
-        block = Block("slip" if control == "slip" else "load", tuple(np.concatenate(targets)), 1, 1)
-        return make_legs([block])
+        every = tuple(np.concatenate(targets).tolist())
+        return Block("slip" if control == "slip" else "load", every, 1, 1)

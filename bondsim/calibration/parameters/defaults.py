@@ -13,14 +13,12 @@ from bondsim.calibration.parameters.law_measures import acts_only_past_peak
 from bondsim.calibration.parameters.limits import quantity_of
 from bondsim.calibration.parameters.selection import covers, spelt_out
 from bondsim.calibration.parameters.starts import law_names
-from bondsim.calibration.rules import grows_as_power
 from bondsim.calibration.settings import FitSettings
 from bondsim.calibration.specimen import Specimen
 from bondsim.errors import InputError
 from bondsim.model import Case
-from bondsim.simulation.batch import Job, run_jobs
 from bondsim.simulation.bond_strength import until_bond_fails
-from bondsim.simulation.capacity import TO_PEAK
+from bondsim.simulation.runner import PULL, Job, run_all
 
 _OF_GROWTH = ("hysteresis.magnitude", "hysteresis.endurance")
 # So many equal cycles show whether the growth slows.
@@ -101,7 +99,7 @@ def _strength_is_not_shown(
     """
     named = (*settings.each, *settings.by_group, *settings.bounds, *settings.priors)
     if (
-        not (grows_as_power(case) and case.law.bounded)
+        not (case.hysteresis._grows_as_power and case.law.bounded)
         or settings.law
         or any(covers("law", name) for name in (*named, *settings.expressions))
         or any(covers("law", name) for own in specimens for name in own.set)
@@ -113,11 +111,11 @@ def _strength_is_not_shown(
     except InputError:
         return False  # which is reported with the specimen's name
     failures = failures_of(cases, specimens, [own.group_name for own in specimens])
-    pulled = run_jobs([[Job(until_bond_fails(own), TO_PEAK)] for own in cases])
+    pulled = run_all([Job(until_bond_fails(own), PULL, "peak") for own in cases])
     return all(
         failure is None
-        or (failure.censored and run and failure.load < _NEAR_CAPACITY * run.run["highest_load"])
-        for failure, (run,) in zip(failures, pulled, strict=True)
+        or (failure.censored and run and failure.load < _NEAR_CAPACITY * run.extremes.highest_load)
+        for failure, run in zip(failures, pulled, strict=True)
     )
 
 

@@ -14,9 +14,8 @@ from bondsim.calibration.measurements.prepared import PreparedTest
 from bondsim.calibration.parameters.space import Parameter, Values
 from bondsim.calibration.parameters.steel import YIELD_STRESS
 from bondsim.calibration.parameters.unknowns import Unknowns, of_the_case
-from bondsim.calibration.rules import grows_as_power
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 from bondsim.model.messages import listing, not_a_choice, show
 from bondsim.model.quantities import Quantity
@@ -176,7 +175,7 @@ def growth_priors(unknowns: Unknowns, case: Case) -> Priors:
         {
             own.label: Prior(True, own.start, _OF_GROWTH[own.name])
             for own in unknowns.parameters
-            if grows_as_power(case) and own.name in _OF_GROWTH and own.start
+            if case.hysteresis._grows_as_power and own.name in _OF_GROWTH and own.start
         }
     )
 

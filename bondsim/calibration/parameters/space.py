@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bondsim.calibration.parameters.limits import ValidRanges, choosing_order
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 Values = dict[str, float]
 

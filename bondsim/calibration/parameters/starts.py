@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from bondsim.calibration.specimen import Specimen
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel.data import Floats
 from bondsim.model import Case, Law
 from bondsim.model.laws import Sizes
 from bondsim.model.messages import not_a_choice

@@ -9,13 +9,11 @@ import numpy as np
 
 from bondsim.calibration.prediction.growth_error import Allowance, widened
 from bondsim.cycles import turning_points
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 from bondsim.model.loading import Block
-from bondsim.simulation.batch import Job, run_jobs
-from bondsim.simulation.legs import make_legs
+from bondsim.simulation.runner import EVERY_CYCLE, Job, run, run_all
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,33 +46,26 @@ def predict(cases: Sequence[Case]) -> pd.DataFrame:
         # Curves can be compared only at the same slips, so pull-out is followed under slip control.
         if not cases[0].law.bounded:
             raise InputError("A linear law never pulls out: give the prediction a loading.")
-        [[whole]] = run_jobs([[Job(cases[0], make_legs(blocks))]])
-        assert whole is not None
-        ends = [1.1 * float(whole.run["largest_slip"])]
+        whole = run(Job(cases[0], blocks, "summary")).extremes
+        ends = [1.1 * whole.largest_slip]
         if cases[0].joint.shortening:
             # The rod slides out over its whole length, so the peak needs finer steps of its own.
-            debonded = 2 * float(whole.run["slip_at_highest"] + cases[0].law.knots()[0][-1])
+            debonded = 2 * float(whole.slip_at_highest + cases[0].law.knots()[0][-1])
             ends = sorted({min(debonded, ends[0]), ends[0]})
         blocks = (Block("slip", tuple(ends), 1, 200),)
-    legs = make_legs([block for block in blocks if block.control != "path"])
-    by_slip = blocks[0].control == "slip"
-    starts = np.append(0.0, legs["target"][:-1])
-    x = np.concatenate(
-        [
-            [0.0],
-            *(
-                np.linspace(start, leg["target"], leg["steps"] + 1)[1:]
-                for start, leg in zip(starts, legs, strict=True)
-            ),
-        ]
-    )
+    blocks = tuple(block for block in blocks if block.control != "path")
+    by_slip, parts = blocks[0].control == "slip", [np.zeros(1)]
+    for block in blocks:
+        for target in block.targets * block.repeats:
+            parts.append(np.linspace(parts[-1][-1], target, block.steps + 1)[1:])
+    x = np.concatenate(parts)
     curves: list[Floats] = []
-    for outcome in run_jobs([[Job(case, legs) for case in cases]])[0]:
-        if outcome is not None and (outcome.status != data.FAILED or not curves):
-            reached = len(outcome.rows) - (outcome.status in (data.PULLED_OUT, data.RUPTURED))
-            unreached = 0.0 if outcome.status == data.RUPTURED else np.nan
+    for done in run_all([Job(case, blocks, "rows", EVERY_CYCLE) for case in cases]):
+        if done is not None and (done.status != "failed" or not curves):
+            reached = len(done.rows) - (done.status in ("pulled-out", "ruptured"))
+            unreached = 0.0 if done.status == "ruptured" else np.nan
             values = np.full(len(x), unreached if by_slip else np.inf)
-            values[:reached] = outcome.rows[:reached, data.LOAD if by_slip else data.SLIP]
+            values[:reached] = done.rows["load" if by_slip else "slip"][:reached]
             curves.append(values)
     if by_slip:
         return band("slip", x, "load", hold_early_failures(x, np.array(curves)))

@@ -16,8 +16,8 @@ from bondsim.calibration.prediction.capacity_model import (
 )
 from bondsim.calibration.prediction.findings import Changes, Findings
 from bondsim.calibration.prediction.interpolation import Interpolator, as_points
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 from bondsim.simulation.bond_strength import bonded_length, rod_capacity
 

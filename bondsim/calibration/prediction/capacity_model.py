@@ -15,13 +15,11 @@ from bondsim.calibration.parameters.space import Values
 from bondsim.calibration.prediction import model_error
 from bondsim.calibration.prediction.model_error import BATCH, SCATTERS, CapacityErrors, CapacityTest
 from bondsim.calibration.uncertainty.estimate import Estimate
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import SolverError
-from bondsim.kernel import data
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
-from bondsim.simulation.batch import Job, run_jobs
 from bondsim.simulation.bond_strength import until_bond_fails, yield_load
-from bondsim.simulation.capacity import TO_PEAK
+from bondsim.simulation.runner import PULL, Job, run_all
 
 # Enough for a capacity within a few tenths of a per cent, which is far inside any band.
 _MOST_ELEMENTS = 120
@@ -95,11 +93,10 @@ def pull_out(cases: Sequence[Case | None]) -> Floats:
     """Return rows of the bond's log capacity, and the slips at both ends there; NaN if unsolved."""
     cases = [case and until_bond_fails(case) for case in cases]
     rows = np.full((len(cases), 3), np.nan)
-    outcomes = run_jobs([[Job(case, TO_PEAK) for case in cases]], _MOST_ELEMENTS)[0]
-    for row, outcome in zip(rows, outcomes, strict=True):
-        if outcome and outcome.status != data.FAILED and (run := outcome.run)["highest_load"] > 0:
-            slips = run["slip_at_highest"], run["free_slip_at_highest"]
-            row[:] = math.log(run["highest_load"]), *slips
+    jobs = [case and Job(case, PULL, "peak", most_elements=_MOST_ELEMENTS) for case in cases]
+    for row, run in zip(rows, run_all(jobs), strict=True):
+        if run and run.status != "failed" and (peak := run.extremes).highest_load > 0:
+            row[:] = math.log(peak.highest_load), peak.slip_at_highest, peak.free_slip_at_highest
     return rows
 
 

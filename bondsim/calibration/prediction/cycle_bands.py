@@ -13,11 +13,11 @@ import pandas as pd
 from bondsim.calibration.prediction import growth_error
 from bondsim.calibration.prediction.growth_error import Allowance, widened
 from bondsim.calibration.prediction.tested_cycles import TestedCycles, most_repeats
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
+from bondsim.simulation.api import simulate_quietly
 from bondsim.simulation.result import Result
-from bondsim.simulation.run import simulate_quietly
 from bondsim.simulation.threads import cores, in_threads
 
 COLUMNS = (

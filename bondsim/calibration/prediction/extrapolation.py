@@ -10,8 +10,7 @@ import numpy as np
 from bondsim.calibration.prediction import model_error, sampling
 from bondsim.calibration.prediction.capacity_model import CapacityModel, CapacityPrediction
 from bondsim.calibration.prediction.tested_cycles import TestedCycles, load_level, most_repeats
-from bondsim.calibration.rules import can_grow
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.model import Case
 from bondsim.model.messages import listing
 from bondsim.simulation.bond_strength import bonded_length, rod_capacity, yield_load
@@ -125,7 +124,7 @@ def cycle_limits(
 ) -> Iterator[str]:
     """Yield a warning for each way in which some repeats of a load go beyond the tests."""
     tested = most_repeats(tests)
-    if repeats > tested and not can_grow(joint):
+    if repeats > tested and not joint.hysteresis._can_grow:
         yield (
             f'With hysteresis.kind = "{joint.hysteresis.kind}" and its present values, slip '
             "cannot keep growing under a repeated load. In real joints it does, so expect more "

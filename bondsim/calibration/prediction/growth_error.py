@@ -19,7 +19,7 @@ import numpy as np
 
 from bondsim.calibration.parameters.space import Values
 from bondsim.calibration.prediction.tested_cycles import count_repeats
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 # Twice this spans the gap between a power law and the logarithm that is tangent to it, until the
 # slip has doubled.

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 # The root mean square error allowed in the log capacities that are checked. Their draws are the
 # furthest from any simulated before, so the error at most others is several times smaller.

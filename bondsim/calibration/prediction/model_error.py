@@ -23,7 +23,7 @@ import numpy as np
 from scipy import linalg, special
 
 from bondsim.calibration.parameters.priors import SCATTER_DEVIATION, SCATTER_MEDIAN
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.model import Case
 from bondsim.simulation.bond_strength import bonded_length
 

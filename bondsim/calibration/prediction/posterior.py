@@ -29,8 +29,8 @@ from bondsim.calibration.prediction.interpolation import Interpolator, as_points
 from bondsim.calibration.prediction.model_error import CapacityErrors, CapacityTest
 from bondsim.calibration.prediction.scatter import Scatter
 from bondsim.calibration.uncertainty.population import Population
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import SolverError
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 
 _DRAWS_KEPT = 200

@@ -30,7 +30,6 @@ from bondsim.calibration.prediction.cycle_bands import CyclePrediction
 from bondsim.calibration.prediction.findings import Changes, Findings
 from bondsim.calibration.prediction.new_specimens import new_specimens
 from bondsim.calibration.prediction.tested_cycles import TestedCycles, most_repeats
-from bondsim.calibration.rules import can_grow
 from bondsim.errors import BondsimWarning, InputError
 from bondsim.model import Case
 from bondsim.simulation.result import Result
@@ -295,7 +294,7 @@ class Predictor:
         fitted = (
             most_repeats(self._tested) > 1
             and bool(varied & growing)
-            and can_grow(joint)
+            and joint.hysteresis._can_grow
             and joint.hysteresis.kind == self.case.hysteresis.kind
             and not any(key == "hysteresis" or key in growing for key in changes or ())
         )

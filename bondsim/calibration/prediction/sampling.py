@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, special, stats
 
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 _DRAWS_PER_ROUND = 128
 _MOST_ROUNDS = 16

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special, stats
 
 from bondsim.calibration.prediction.capacity_model import for_capacity, pull_out
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 
 _STEP = 0.01

@@ -12,7 +12,7 @@ from bondsim.calibration.measurements.prepared import PreparedTest
 from bondsim.calibration.measurements.repeats import repeats_of
 from bondsim.calibration.measurements.rig import Rig
 from bondsim.calibration.prediction import model_error
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.model import Case
 from bondsim.simulation.bond_strength import bonded_length, until_bond_fails
 from bondsim.simulation.capacity import capacity

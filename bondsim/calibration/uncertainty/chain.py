@@ -15,8 +15,8 @@ import numpy as np
 
 from bondsim.calibration.least_squares.search import legacy_random
 from bondsim.calibration.uncertainty.linear import LinearUncertainty
+from bondsim.cycles.arrays import Floats
 from bondsim.extras import optional
-from bondsim.kernel.data import Floats
 
 # emcee's manual trusts an autocorrelation time that comes from a chain this many times as long.
 _TIMES = 50

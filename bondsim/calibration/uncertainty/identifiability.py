@@ -39,9 +39,9 @@ class Uncertainty(LinearUncertainty):
     def __init__(self, problem: Problem, space: Space, linearised: LinearisedFit) -> None:
         super().__init__(problem, space, linearised)
         self.profile = ProfileLikelihood(self)
-        self._runs = [outcome.run for outcome in self.outcomes]
+        self._runs = [outcome.extremes for outcome in self.outcomes]
         peak = self.case_at(self.values).law.properties.peak_slip
-        reach = max((run["loaded_reach"] for run in self._runs), default=0.0)
+        reach = max((run.loaded_reach for run in self._runs), default=0.0)
         self._well_past_peak = self.profile.pulled_out or reach > 2 * peak
         by_value = linearised.jacobian @ np.linalg.pinv(self.gradients)
         self._sensitivity = np.linalg.norm(by_value, axis=0)
@@ -168,7 +168,7 @@ class Uncertainty(LinearUncertainty):
         parameter = self.space.parameters[index]
         size = parameter.size or self.values[parameter.label]
         no_effect = self._sensitivity[index] * size < 1e-4 * len(self.problem.series) ** 0.5
-        reach = max(run["largest_slip"] for run in self._runs)
+        reach = max(run.largest_slip for run in self._runs)
         softening = acts_only_past_peak(self._own_case(parameter).law, self._nudged(parameter).law)
         if softening and (no_effect or not self.profile.softened):
             return (

@@ -6,8 +6,8 @@ import numpy as np
 
 from bondsim.calibration.least_squares.problem import Problem
 from bondsim.calibration.parameters.space import Space
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
-from bondsim.kernel.data import Floats
 
 
 def invalid_neighbours(

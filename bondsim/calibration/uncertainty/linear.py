@@ -16,7 +16,7 @@ from bondsim.calibration.least_squares.covariance import (
 from bondsim.calibration.least_squares.problem import Problem, stencil
 from bondsim.calibration.parameters.space import Space, Values
 from bondsim.calibration.uncertainty.invalid_values import invalid_neighbours
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 from bondsim.model import Case
 
 # The step of a central difference, in coordinates.

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 # The prior on the scatter counts as one more specimen, this far from the centre in every logarithm.
 TYPICAL_SCATTER = 0.07

@@ -27,7 +27,7 @@ from bondsim.calibration.parameters.selection import is_individual, parameter_fo
 from bondsim.calibration.parameters.space import Space, Values
 from bondsim.calibration.parameters.unknowns import Unknowns
 from bondsim.calibration.uncertainty.mixed_model import Solution, SpecimenData, solve
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 _FEWEST_CURVES = 3
 # Replicates whose failure loads vary by more than this differ, whatever their curves show.

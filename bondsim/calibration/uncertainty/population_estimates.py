@@ -14,7 +14,7 @@ from bondsim.calibration.parameters.selection import parameter_for
 from bondsim.calibration.parameters.space import Values
 from bondsim.calibration.uncertainty.estimate import Estimate
 from bondsim.calibration.uncertainty.mixed_model import Solution
-from bondsim.kernel.data import Floats
+from bondsim.cycles.arrays import Floats
 
 # An identified value's interval stays within this factor, or half its size if it may be zero.
 _FAR = 2.0

@@ -16,8 +16,8 @@ from bondsim.calibration.least_squares.search import minimise
 from bondsim.calibration.parameters.space import Values
 from bondsim.calibration.uncertainty.estimate import Estimate
 from bondsim.calibration.uncertainty.linear import LinearUncertainty
-from bondsim.kernel.data import Floats
-from bondsim.simulation.batch import Outcome
+from bondsim.cycles.arrays import Floats
+from bondsim.simulation.runner import Run
 
 # A value is not identified if doubling or halving it, with the others fitted again, stays within
 # this many times the 95 % limit on the sum of squares: the 99 % limit.
@@ -107,5 +107,5 @@ class ProfileLikelihood:
             for own in fit.space.parameters
         }
 
-    def _has_softened(self, outcomes: Sequence[Outcome | None]) -> bool:
-        return self.pulled_out or any(outcome.run["softened"] for outcome in outcomes if outcome)
+    def _has_softened(self, outcomes: Sequence[Run | None]) -> bool:
+        return self.pulled_out or any(outcome.extremes.softened for outcome in outcomes if outcome)

@@ -16,8 +16,8 @@ from bondsim.calibration.parameters.law_measures import Measure
 from bondsim.calibration.parameters.space import Values
 from bondsim.calibration.uncertainty.estimate import Estimate, interval_about
 from bondsim.calibration.uncertainty.linear import STEP
+from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError, SolverError
-from bondsim.kernel.data import Floats
 from bondsim.model import Case
 
 # A derived value is not identified if values that fit as well change it by more than this share.

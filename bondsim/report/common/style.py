@@ -63,6 +63,11 @@ def literal(text: str) -> str:
     return "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
 
 
+def drawn_points(source: Any) -> Any:
+    """Return the table to draw: a record's history, or all that was solved between a result's rows."""
+    return source._solved if hasattr(source, "_solved") else source.history
+
+
 def thin(*series: NDArray[np.float64], limit: int = _MAX_POINTS) -> NDArray[np.intp]:
     """About `limit` indices that keep both ends and each series' extremes in every stretch.
 

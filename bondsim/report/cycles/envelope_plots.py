@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from bondsim.errors import InputError
-from bondsim.report.common.style import BLUE, GREY, VERMILION, label, thin, user_figure
+from bondsim.report.common.style import BLUE, GREY, VERMILION, drawn_points, label, thin, user_figure
 from bondsim.report.cycles.evaluation_overview import DIRECTIONS
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def plot_envelope(
     grid = np.asarray(user_figure().subplots(1, 2, sharey=True) if axes is None else axes)
     if grid.size != len(_TITLES):
         raise InputError(f"the envelope needs {len(_TITLES)} axes, not {grid.size}")
-    load, slip = (source.history[name].to_numpy() for name in ("load", "slip"))
+    load, slip = (drawn_points(source)[name].to_numpy() for name in ("load", "slip"))
     keep, envelope = thin(load, slip), source.envelope
     for ax, (method, title) in zip(grid.flat, _TITLES.items(), strict=True):
         ax.plot(slip[keep], load[keep] / 1e3, color=GREY, alpha=0.3, linewidth=0.5)

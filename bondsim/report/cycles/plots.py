@@ -13,7 +13,16 @@ from numpy.typing import NDArray
 
 from bondsim.errors import InputError
 from bondsim.report.common.panels import drop_empty_panels
-from bondsim.report.common.style import BLUE, GREEN, GREY, VERMILION, label, thin, user_figure
+from bondsim.report.common.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    VERMILION,
+    drawn_points,
+    label,
+    thin,
+    user_figure,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,11 +98,11 @@ def cycle_axes(source: CycleSource, figure: Figure) -> NDArray[Any]:
 
 
 def _panel_count(source: CycleSource) -> int:
-    return 5 if "debonded_length" in source.history else 4
+    return 5 if "debonded_length" in drawn_points(source) else 4
 
 
 def _loops(source: CycleSource, ax: Axes) -> None:
-    load, slip = (source.history[name].to_numpy() for name in ("load", "slip"))
+    load, slip = (drawn_points(source)[name].to_numpy() for name in ("load", "slip"))
     keep = thin(load, slip)
     ax.plot(slip[keep], load[keep] / 1e3, color=BLUE, linewidth=0.7, label="History")
     envelope = source.envelope
@@ -144,7 +153,7 @@ def _has_one_level(source: CycleSource) -> bool:
 
 
 def _debonding(source: CycleSource, ax: Axes) -> None:
-    history, cycles = source.history, source.cycles
+    history, cycles = drawn_points(source), source.cycles
     lengths = history["debonded_length"].to_numpy()
     rows = _peak_rows(history, cycles)
     _draw(ax, cycles["cycle"], {"Debonded": np.maximum.accumulate(lengths)[rows]})

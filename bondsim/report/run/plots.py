@@ -19,6 +19,7 @@ from bondsim.report.common.style import (
     PANELS,
     SHADE,
     VERMILION,
+    drawn_points,
     label,
     thin,
     user_figure,
@@ -55,7 +56,7 @@ def plot_history(result: Result | Record, ax: Axes | None = None) -> Axes:
     """
     if ax is None:
         ax = user_figure().add_subplot()
-    history = result.history
+    history = drawn_points(result)
     load, slip, *free = (
         history[name].to_numpy() for name in ("load", "slip", "free_slip") if name in history
     )

@@ -13,10 +13,20 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from bondsim.kernel.branches import ENVELOPE, FLOOR, RELOADING, SLIDING, STUCK, branch
 from bondsim.kernel.compiler import inlined, kernel
-from bondsim.kernel.data import Struct, Structs
-from bondsim.kernel.envelope import area_to, find_segment, stress_on
+from bondsim.kernel.rules.envelope import area_to, find_segment, stress_on
+from bondsim.kernel.rules.rule import (
+    ENVELOPE,
+    FLOOR,
+    LINEAR,
+    RELOADING,
+    SLIDING,
+    STUCK,
+    Rule,
+    Struct,
+    Structs,
+    branch,
+)
 
 # A stress within this share of the law's peak of the friction is the friction, which may be zero.
 _ROUNDING = 1e-8
@@ -49,8 +59,10 @@ def _approach(knots: Structs, memory: Struct, slip: float) -> Approach:
 def _wear(setup: Struct, memory: Struct, line: Approach) -> tuple[float, float]:
     """Return the work of friction so far, and the wear that it has caused."""
     if not line.sliding * memory["friction_limit"]:
-        return memory["travel"], memory["wear"]
-    energy = memory["travel"] + setup["cycle_weight"] * memory["friction_limit"] * line.sliding
+        return memory["friction_work"], memory["wear"]
+    energy = (
+        memory["friction_work"] + setup["cycle_weight"] * memory["friction_limit"] * line.sliding
+    )
     return energy, 1.2 * (energy / setup["reference_energy"]) ** 1.1
 
 
@@ -89,6 +101,8 @@ def _respond(
 @kernel
 def respond(setup: Struct, knots: Structs, memory: Struct, slip: float) -> tuple[float, float, int]:
     """Return the stress, its slope and its branch at a trial slip."""
+    if max(abs(slip), memory["extreme"]) <= setup["linear_limit"]:
+        return knots[0]["slope"] * slip, knots[0]["slope"], LINEAR
     line = _approach(knots, memory, slip)
     stress, slope, kind, segment = _respond(setup, knots, memory, line, slip)
     return line.way * stress, slope, branch(kind, 0.0 if kind == STUCK else line.way, segment)
@@ -99,6 +113,8 @@ def remember(
     setup: Struct, knots: Structs, memory: Struct, slip: float
 ) -> tuple[float, float, float]:
     """Update the memory; return the stress, the energy stored, and that newly dissipated."""
+    if max(abs(slip), memory["extreme"]) <= setup["linear_limit"]:
+        return knots[0]["slope"] * slip, 0.5 * knots[0]["slope"] * slip * slip, 0.0
     line = _approach(knots, memory, slip)
     stress, _, kind, _ = _respond(setup, knots, memory, line, slip)
     energy, wear = _wear(setup, memory, line)
@@ -110,9 +126,9 @@ def remember(
         met_stress = line.stress + line.stiffness * (met - line.slip)
         area = retention * (_area(knots, memory, reach) - _area(knots, memory, met))
         chord = 0.5 * (met_stress + stress) * (reach - met)
-        dissipated += (chord if kind == FLOOR else area) + 0.5 * met_stress**2 / stiffness
+        dissipated += (chord if kind == FLOOR else area) + 0.5 * met_stress * met_stress / stiffness
     else:
-        dissipated += 0.5 * stress**2 / stiffness
+        dissipated += 0.5 * stress * stress / stiffness
     if reach > memory["extreme"]:
         memory["segment"] = find_segment(knots, reach, memory["segment"])
         strength = max(stress_on(knots[memory["segment"]], reach), 0.0)
@@ -123,8 +139,8 @@ def remember(
         memory["foot_forward"] = reach - stress / stiffness
     elif on_envelope:
         memory["foot_back"] = reach - stress / stiffness
-    memory["travel"], memory["wear"] = energy, wear
-    stored = 0.5 * stress**2 / stiffness
+    memory["friction_work"], memory["wear"] = energy, wear
+    stored = 0.5 * stress * stress / stiffness
     return line.way * stress, stored, dissipated - stored
 
 
@@ -150,3 +166,13 @@ def _meeting(
             high = trial
         trial = 0.5 * (low + high)
     return trial
+
+
+RULE = Rule(
+    "eligehausen",
+    respond,
+    remember,
+    settings=("unloading_stiffness", "friction_stress", "reference_energy"),
+    # The feet are the slips at which reloading picks up load again.
+    memory=("friction_limit", "friction_stiffness", "friction_work", "foot_forward", "foot_back"),
+)

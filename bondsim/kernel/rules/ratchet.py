@@ -14,11 +14,10 @@ from __future__ import annotations
 
 import math
 
-from bondsim.kernel import slider
-from bondsim.kernel.branches import LINEAR, RELOADING, branch, sign
 from bondsim.kernel.compiler import inlined, kernel
-from bondsim.kernel.data import Struct, Structs
-from bondsim.kernel.envelope import find_segment, stress_on
+from bondsim.kernel.rules import slider
+from bondsim.kernel.rules.envelope import find_segment, stress_on
+from bondsim.kernel.rules.rule import RELOADING, Rule, Struct, Structs, branch, sign
 
 # Newton's method squares the error, so after a correction this small only rounding is left.
 _TOLERANCE = 1e-8
@@ -67,11 +66,7 @@ def _move(setup: Struct, knots: Structs, memory: Struct, slip: float) -> tuple[f
         memory["ratchet_forward"] += max(gained, 0.0)
         memory["ratchet_back"] += max(-gained, 0.0)
     last, extreme = memory["base_slip"], memory["base_extreme"]
-    if max(abs(base), extreme) <= setup["linear_limit"]:
-        stress = knots[0]["slope"] * base
-        stored, lost = 0.5 * stress * base, 0.0
-    else:
-        stress, stored, lost = slider.remember(setup, knots, memory, base, last, extreme)
+    stress, stored, lost = slider.remember_after(setup, knots, memory, base, last, extreme)
     # The share kept rises again as the base softens, and then mostly at the very end of the move.
     late = after / (before + after) if after > before else 0.5
     dissipated = (late * before + (1.0 - late) * after) * (dissipated + lost)
@@ -87,9 +82,8 @@ def _on_base(
     setup: Struct, knots: Structs, memory: Struct, base: float
 ) -> tuple[float, float, int]:
     """Return the response of the spring and slider."""
-    if max(abs(base), memory["base_extreme"]) <= setup["linear_limit"]:
-        return knots[0]["slope"] * base, knots[0]["slope"], LINEAR
-    return slider.respond(knots, memory, base, memory["base_slip"], memory["base_extreme"])
+    last, extreme = memory["base_slip"], memory["base_extreme"]
+    return slider.respond_after(setup, knots, memory, base, last, extreme)
 
 
 @kernel
@@ -155,3 +149,24 @@ def _retention(
     if abs(base) > memory["base_extreme"]:
         change -= left / strength * base_knot["slope"] * sign(base) * rate
     return left / strength, change / strength, segment + 1
+
+
+RULE = Rule(
+    "ratchet",
+    respond,
+    remember,
+    settings=(*slider.RULE.settings, "magnitude", "exponent"),
+    # u and U, each direction's r, and the energy that the bond would store at full strength.
+    memory=(
+        *slider.RULE.memory,
+        "base_slip",
+        "base_extreme",
+        "ratchet_forward",
+        "ratchet_back",
+        "unworn_stored",
+    ),
+    # Under reversed loads the two ratchets cancel.
+    drifts=("ratchet_back",),
+    longest_step=0.13,
+    spares_strength=True,
+)

@@ -1,4 +1,4 @@
-"""Simulating many cases, on every core."""
+"""Simulating one case, or many on every core."""
 
 from __future__ import annotations
 
@@ -6,19 +6,62 @@ import warnings
 from collections.abc import Iterable, Sequence
 
 from bondsim.errors import BondsimWarning, InputError
-from bondsim.kernel.data import Structs
 from bondsim.model import Case
-from bondsim.simulation.batch import run_plans
-from bondsim.simulation.blocks import can_fail, checked_blocks, solve
-from bondsim.simulation.final_state import final_states
-from bondsim.simulation.legs import make_legs
-from bondsim.simulation.plan import make_plan
-from bondsim.simulation.result import Result, solved
-from bondsim.simulation.threads import cores, in_threads
+from bondsim.simulation.memory import check_memory
+from bondsim.simulation.result import Result, simulated
+from bondsim.simulation.runner import Job, run, run_all
+from bondsim.simulation.threads import cores
 
-# Enough cases to spread the cost of a call, and few enough to share the work between threads.
-_CHUNK = 64
 _MOST_WARNINGS = 10
+
+
+def simulate(case: Case) -> Result:
+    """Take a joint through its load history.
+
+    Parameters
+    ----------
+    case
+        From `load_case`, or built in Python.
+
+    Returns
+    -------
+    Result
+        A load above the capacity is a result too, with the status "pulled-out".
+
+    Raises
+    ------
+    InputError
+        If the case's settings do not go together, or its history would not fit in memory.
+    SolverError
+        If a step does not converge. Its ``result`` holds the steps before that one.
+    KeyboardInterrupt
+        After Ctrl-C. Its ``result`` holds the steps so far, with the status "interrupted".
+
+    Warns
+    -----
+    BondsimWarning
+        For each entry of ``Result.warnings``.
+
+    Examples
+    --------
+    >>> import bondsim
+    >>> case = bondsim.load_case(bondsim.datasets.example_path("m16-ductile"))
+    >>> result = bondsim.simulate(case)
+    >>> result.status, round(result.peak_load)  # 157 mm2 at 500 MPa
+    ('ruptured', 78500)
+    """
+    if not isinstance(case, Case):
+        raise InputError(f"simulate takes a Case, not {type(case).__name__}: use load_case(path).")
+    try:
+        return simulated(case, Job(case, keep="profiles"))
+    except InputError as error:
+        raise InputError(f"{case.source}: {error}" if case.source else str(error)) from None
+
+
+def simulate_quietly(case: Case) -> Result:
+    """Simulate without giving warnings. A failure is a result with the status "failed"."""
+    check_memory(case)
+    return Result(case, run(Job(case, keep="curve")))
 
 
 def simulate_many(cases: Iterable[Case], workers: int | None = None) -> list[Result]:
@@ -76,40 +119,18 @@ def attempt_many(cases: Sequence[Case], workers: int | None = None) -> list[Resu
     workers = cores() if workers is None else workers
     if isinstance(workers, bool) or not isinstance(workers, int) or workers < 1:
         raise InputError(f"workers is {workers!r}, but must be a whole number from 1.")
-    size = max(min(_CHUNK, len(cases) // (2 * workers)), 1)
-    chunks = [cases[start : start + size] for start in range(0, len(cases), size)]
-    return [result for done in in_threads(_attempt, chunks, workers) for result in done]
+    jobs = [Job(case, keep="summary") if isinstance(case, Case) else None for case in cases]
+    return [
+        Result(case, done) if done else _refusal(case)
+        for case, done in zip(cases, run_all(jobs, workers), strict=True)
+    ]
 
 
-def _attempt(cases: Sequence[Case]) -> list[Result | InputError]:
-    results: dict[int, Result | InputError] = {}
-    known: dict[tuple[int, int, bool], Structs | None] = {}
-    indices, plans, legs = [], [], []
-    for index, case in enumerate(cases):
+def _refusal(case: object) -> InputError:
+    """Return why a case has no run."""
+    if isinstance(case, Case):
         try:
-            if not isinstance(case, Case):
-                raise InputError(f"it is a {type(case).__name__}, not a Case.")
-            key = id(case.loading), id(case.solver), can_fail(case)
-            if key not in known:
-                blocks = checked_blocks(case, case.loading)
-                jumped = any(case.solver._jumps(block.repeats) for block in blocks)
-                known[key] = None if jumped else make_legs(blocks)
-            plan = make_plan(case)
+            run(Job(case))
         except InputError as error:
-            results[index] = error
-            continue
-        if (own := known[key]) is None:
-            results[index] = result = solved(case, plan, *solve(case, plan))
-            if result.status == "interrupted":
-                raise KeyboardInterrupt
-        else:
-            indices.append(index)
-            plans.append(plan)
-            legs.append(own)
-    if plans:
-        joints, _ = run_plans(plans, legs, [0] * len(plans))
-        for index, plan, status, final in zip(
-            indices, plans, joints.jobs["status"].tolist(), final_states(joints), strict=True
-        ):
-            results[index] = Result(cases[index], plan, status, final)
-    return [results[index] for index in range(len(cases))]
+            return error
+    return InputError(f"it is a {type(case).__name__}, not a Case.")

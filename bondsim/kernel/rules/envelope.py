@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bondsim.kernel.compiler import inlined
-from bondsim.kernel.data import Struct, Structs
+from bondsim.kernel.rules.rule import Struct, Structs
 
 
 @inlined

@@ -10,18 +10,33 @@ from __future__ import annotations
 
 import math
 
-from bondsim.kernel.branches import ENVELOPE, STUCK, branch, sign
 from bondsim.kernel.compiler import inlined
-from bondsim.kernel.data import Struct, Structs
-from bondsim.kernel.envelope import area_to, find_segment, stress_on
+from bondsim.kernel.rules.envelope import area_to, find_segment, stress_on
+from bondsim.kernel.rules.rule import ENVELOPE, LINEAR, STUCK, Rule, Struct, Structs, branch, sign
 
 
 @inlined
-def respond(
-    knots: Structs, memory: Struct, slip: float, last: float, extreme: float
+def respond(setup: Struct, knots: Structs, memory: Struct, slip: float) -> tuple[float, float, int]:
+    """Return the stress, its slope and its branch at a trial slip."""
+    return respond_after(setup, knots, memory, slip, memory["slip"], memory["extreme"])
+
+
+@inlined
+def remember(
+    setup: Struct, knots: Structs, memory: Struct, slip: float
+) -> tuple[float, float, float]:
+    """Update the memory; return the stress, the energy stored, and that newly dissipated."""
+    return remember_after(setup, knots, memory, slip, memory["slip"], memory["extreme"])
+
+
+@inlined
+def respond_after(
+    setup: Struct, knots: Structs, memory: Struct, slip: float, last: float, extreme: float
 ) -> tuple[float, float, int]:
-    """Return the stress, its slope and its branch at a trial slip, after the last and largest."""
+    """Do as `respond` does, after a last and a largest slip that are not the point's own."""
     reach = abs(slip)
+    if max(reach, extreme) <= setup["linear_limit"]:
+        return knots[0]["slope"] * slip, knots[0]["slope"], LINEAR
     if reach > extreme:
         segment = find_segment(knots, reach, memory["segment"])
         knot = knots[segment]
@@ -52,10 +67,13 @@ def _slide(memory: Struct, move: float) -> tuple[float, float]:
 
 
 @inlined
-def remember(
+def remember_after(
     setup: Struct, knots: Structs, memory: Struct, slip: float, last: float, extreme: float
 ) -> tuple[float, float, float]:
-    """Update the memory; return the stress, the energy stored, and that newly dissipated."""
+    """Do as `remember` does, after a last and a largest slip that are not the point's own."""
+    if max(abs(slip), extreme) <= setup["linear_limit"]:
+        stress = knots[0]["slope"] * slip
+        return stress, 0.5 * stress * slip, 0.0
     dissipated = 0.0
     if memory["friction_stiffness"] > 0.0:
         friction, excess = _slide(memory, min(max(slip, -extreme), extreme) - last)
@@ -90,7 +108,19 @@ def _extend(setup: Struct, knots: Structs, memory: Struct, slip: float) -> float
 
 @inlined
 def _stored(memory: Struct, slip: float) -> float:
-    stored: float = 0.5 * memory["spring"] * _stretch(memory, slip) ** 2
+    stretch, friction = _stretch(memory, slip), memory["friction"]
+    stored: float = 0.5 * memory["spring"] * stretch * stretch
     if memory["friction_stiffness"] > 0.0:
-        stored += 0.5 * memory["friction"] ** 2 / memory["friction_stiffness"]
+        stored += 0.5 * friction * friction / memory["friction_stiffness"]
     return stored
+
+
+RULE = Rule(
+    "slider",
+    respond,
+    remember,
+    settings=("unloading_stiffness", "friction_stress", "pinching"),
+    # The spring's stiffness and slack; the slider's stress, strength and stiffness; and the energy
+    # lost along the envelope.
+    memory=("spring", "slack", "friction", "friction_limit", "friction_stiffness", "envelope_loss"),
+)
