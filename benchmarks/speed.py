@@ -12,12 +12,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from bondsim.simulation.batch import run_plans
-from bondsim.simulation.legs import make_legs
 from opensees_model import slips_at_targets
 
 import bondsim
-from bondsim.simulation.plan import make_plan
+from bondsim.simulation.runner import Job, run_all
 
 FILE = Path(__file__).with_name("benchmark.toml")
 Work = Callable[[], object]
@@ -42,10 +40,8 @@ def peak_memory(work: Work) -> int:
     return peak
 
 
-def bare_kernel(histories: int) -> None:
-    case = bondsim.load_case(FILE)
-    plan, legs = make_plan(case), make_legs(case.loading.blocks())
-    run_plans([plan] * histories, [legs] * histories, [0] * histories)
+def bare_runner(histories: int) -> None:
+    run_all([Job(bondsim.load_case(FILE), keep="summary")] * histories, workers=1)
 
 
 def batches(case: bondsim.Case, variants: list[bondsim.Case]) -> None:
@@ -60,21 +56,20 @@ def batches(case: bondsim.Case, variants: list[bondsim.Case]) -> None:
             partial(slips_at_targets, case.to_dict()),
             partial(bondsim.simulate_many, variants, 1),
             partial(bondsim.simulate_many, variants, 2),
-            lambda: list(map(bare_kernel, [1000, 1000])),
-            lambda: list(pool.map(bare_kernel, [1000, 1000])),
+            lambda: list(map(bare_runner, [1000, 1000])),
+            lambda: list(pool.map(bare_runner, [1000, 1000])),
         )
     each = two / len(variants)
     print(f"simulate_many: {each * 1e6:.0f} us a history, {theirs / each:.0f} times OpenSeesPy")
     print(f"two threads against one: {one / two:.2f}; two bare processes: {alone / apart:.2f}")
 
 
-def kernel_alone(cases: list[bondsim.Case]) -> None:
-    """Time the kernel without Python's work for each case."""
-    plans, legs = [make_plan(case) for case in cases], make_legs(cases[0].loading.blocks())
-    work = partial(run_plans, plans, [legs] * len(plans), [0] * len(plans))
-    counts, [seconds] = work()[0].states["counts"], best(work)
+def runner_alone(cases: list[bondsim.Case]) -> None:
+    """Time the runner, which makes no results."""
+    work = partial(run_all, [Job(case, keep="summary") for case in cases], workers=1)
+    counts, [seconds] = np.array([run.state["counts"] for run in work()]), best(work)
     print(
-        f"the kernel: {seconds / len(cases) * 1e6:.0f} us a history, {counts['steps'].mean():.0f} "
+        f"the runner: {seconds / len(cases) * 1e6:.0f} us a history, {counts['steps'].mean():.0f} "
         f"steps, {counts['marches'].sum() / counts['steps'].sum():.1f} marches a step"
     )
 
@@ -127,7 +122,7 @@ def main() -> None:
     bondsim.simulate(case)
     variants = [case.replace({"law.peak_stress": value}) for value in np.linspace(10.3, 11, 2000)]
     batches(case, variants)
-    kernel_alone(variants[::8])
+    runner_alone(variants[::8])
     rigid_unloading(case)
     scaling(case, variants)
     start_up()

@@ -112,22 +112,19 @@ def _entry_point(name: str, left_out: tuple[str, ...], functions: int) -> EntryP
                     stations,
                 )
             )
-            parts = (
-                _features(setup)
-                + (  # noqa: RUF005
-                    setup,
-                    state["trial"],
-                    state["committed"],
-                    state["tangent"],
-                    state["layout"],
-                    state["solver"],
-                    state["summary"],
-                    counts,
-                    knots[job["first_knot"] : job["knot_end"]],
-                    modes[job["first_mode"] : job["mode_end"]],
-                    nodes[:count],
-                    order,
-                )
+            parts = _features(setup) + (
+                setup,
+                state["trial"],
+                state["committed"],
+                state["tangent"],
+                state["layout"],
+                state["solver"],
+                state["summary"],
+                counts,
+                knots[job["first_knot"] : job["knot_end"]],
+                modes[job["first_mode"] : job["mode_end"]],
+                nodes[:count],
+                order,
             )
             bond = pointer(Bond(*(parts + (memory[:count],))))  # noqa: RUF005
             near_side = pointer(Bond(*(parts + (memory[half : half + count],))))  # noqa: RUF005

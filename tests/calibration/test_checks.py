@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import synthetic
-from bondsim.simulation.batch import run_jobs
 
 from bondsim import Specimen, read_record
 from bondsim.calibration.checks.run import check_fit
 from bondsim.calibration.checks.strength import failure_table
 from bondsim.calibration.measurements.prepared import observe, prepare_tests
 from bondsim.calibration.measurements.rig import Rig
+from bondsim.simulation.runner import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::bondsim.BondsimWarning")
 
@@ -23,7 +23,7 @@ def failed_checks(specimens, case=CASE, rig=None):
     tests, rig, tables = prepare_tests(case, specimens), rig or Rig(), []
     for test in tests:
         for observation in observe(test.case, test.specimen, raw=True):
-            [[outcome]] = run_jobs([[observation.job(test.case, rig)]])
+            outcome = run(observation.job(test.case, rig))
             for series, fitted in zip(
                 observation.series, observation.read(outcome, rig), strict=True
             ):
@@ -77,7 +77,7 @@ def test_a_drop_that_comes_a_little_late_is_no_misfit():
     case = synthetic.joint(law).replace({"joint.length": 200})
     slip = np.linspace(0, 1.2, 300)
     [observation] = observe(case, Specimen(synthetic.record(slip, slip)), raw=True)
-    [load] = observation.read(run_jobs([[observation.job(case, Rig())]])[0][0])
+    [load] = observation.read(run(observation.job(case, Rig())))
     drop = np.diff(load).argmin()
     load[drop : drop + 4] = load[drop]
     assert failed_checks([Specimen(synthetic.record(load, slip))], case) == {}

@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 import synthetic
-from bondsim.simulation.batch import run_jobs
 from scipy import stats
 
 import bondsim
 from bondsim import Specimen
 from bondsim.calibration.measurements.prepared import observe, prepare_tests
 from bondsim.calibration.measurements.rig import Rig, rig_start
+from bondsim.simulation.runner import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::bondsim.BondsimWarning")
 
@@ -23,8 +23,7 @@ RIG = Rig(2e5, 0.1)
 
 def simulated(observation, case=CASE, rig=None):
     rig = rig or Rig()
-    [[outcome]] = run_jobs([[observation.job(case, rig)]])
-    return observation.read(outcome, rig)
+    return observation.read(run(observation.job(case, rig)), rig)
 
 
 def worst_error(specimen, case=CASE, rig=None):

@@ -71,13 +71,13 @@ def test_a_prediction_is_that_of_simulating_every_draw(monkeypatch):
 
 
 def test_replicates_are_simulated_once_unless_they_have_values_of_their_own(monkeypatch):
-    counts, run_jobs = [], problem.run_jobs
+    counts, run_all = [], problem.run_all
 
-    def counted(groups, *options):
-        counts.append(sum(map(len, groups)))
-        return run_jobs(groups, *options)
+    def counted(jobs):
+        counts.append(len(jobs))
+        return run_all(jobs)
 
-    monkeypatch.setattr(problem, "run_jobs", counted)
+    monkeypatch.setattr(problem, "run_all", counted)
     tests = [bondsim.Specimen(peak_load=1e3, set={"joint.length": 2})] * 3
     for settings, stresses in (({}, [9.0]), ({"each": "law.peak_stress"}, [8.0, 9.0, 10.0])):
         own = set_up(joint(), tests, FitSettings(vary="law.peak_stress", **settings), None)[0]

@@ -10,7 +10,15 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from bondsim.errors import InputError
-from bondsim.report.common.style import BLUE, GREY, VERMILION, drawn_points, label, thin, user_figure
+from bondsim.report.common.style import (
+    BLUE,
+    GREY,
+    VERMILION,
+    drawn_points,
+    label,
+    thin,
+    user_figure,
+)
 from bondsim.report.cycles.evaluation_overview import DIRECTIONS
 
 if TYPE_CHECKING:
