@@ -63,6 +63,7 @@ SETUP = _record(
     _floats("yield_force", "hardening", "rupture_force", "free_length", "yielded_bond"),
     _floats("bond_start"),  # beyond any length that is left unbonded at the face
     _integers("elements", "join", "contact", "method", "rule", "spares_strength"),
+    _integers("balances"),  # whether the join is exact; at the others, a jump in slip does work
     _integers("degrades"),  # whether equal cycles differ under the rule
     _integers("extended", "shortening", "hardens"),  # see Bond for the first
 )

@@ -6,9 +6,10 @@ It is compiled in two builds, each at its first use. The plain one has no code f
 from __future__ import annotations
 
 import math
+from types import FunctionType
 
 from bondsim.kernel import data, region
-from bondsim.kernel.compiler import EntryPoint, kernel, source_digest
+from bondsim.kernel.compiler import EntryPoint, kernel
 from bondsim.kernel.data import Bond, Floats, Recording, Struct, Structs
 from bondsim.kernel.driver import follow_leg
 from bondsim.kernel.output import has_room, keep_point, record_step, write_point, write_profile
@@ -23,7 +24,7 @@ def features(setup: Struct) -> tuple[bool, bool, bool, bool]:
     return setup["rule"] != 0, searches, setup["extended"] != 0, setup["yield_force"] < math.inf
 
 
-_features = kernel(features)
+_features, _pointer = kernel(features), by_pointer(())
 
 
 @kernel
@@ -68,51 +69,49 @@ def _follow_legs(
         keep_point(output)
 
 
-def _entry_point(name: str, left_out: tuple[str, ...], functions: int) -> EntryPoint:
-    digest, pointer = source_digest(), by_pointer(left_out)
+def run_jobs(
+    jobs: Structs,
+    setups: Structs,
+    states: Structs,
+    knots: Structs,
+    modes: Structs,
+    gauges: Structs,
+    zones: Structs,
+    nodes: Structs,
+    memory: Structs,
+    order: Structs,
+    latest: Floats,
+    legs: Structs,
+    points: Floats,
+    snapshots: Structs,
+    stations: Structs,
+    effort: Structs,
+) -> int:
+    """Run the unfinished jobs in turn. Return True when all have ended, or False to pause.
 
-    def run_jobs(
-        jobs: Structs,
-        setups: Structs,
-        states: Structs,
-        knots: Structs,
-        modes: Structs,
-        gauges: Structs,
-        zones: Structs,
-        nodes: Structs,
-        memory: Structs,
-        order: Structs,
-        latest: Floats,
-        legs: Structs,
-        points: Floats,
-        snapshots: Structs,
-        stations: Structs,
-        effort: Structs,
-    ) -> int:
-        """Run the unfinished jobs in turn. Return True when all have ended, or False to pause.
-
-        It pauses once it has solved ``effort[0]`` nodes or has filled ``points``, and goes on when
-        it is called again. The jobs take turns with ``nodes``, ``memory``, ``order`` and
-        ``latest``. The last of the nodes and of the memory stay blank, to clear the others with.
-        """
-        _ = digest
-        effort_left, written = effort[0], 0
-        for number in range(len(jobs)):
-            job, setup, state = jobs[number], setups[number], states[number]
-            job["point_end"] = max(job["point_end"], written)
-            count, counts, half = setup["elements"] + 1, state["counts"], len(memory) // 2
-            output = pointer(
-                Recording(
-                    job,
-                    gauges[job["first_gauge"] : job["gauge_end"]],
-                    latest[0],
-                    latest[1],
-                    points,
-                    snapshots,
-                    stations,
-                )
+    It pauses once it has solved ``effort[0]`` nodes or has filled ``points``, and goes on when
+    it is called again. The jobs take turns with ``nodes``, ``memory``, ``order`` and
+    ``latest``. The last of the nodes and of the memory stay blank, to clear the others with.
+    """
+    effort_left, written = effort[0], 0
+    for number in range(len(jobs)):
+        job, setup, state = jobs[number], setups[number], states[number]
+        job["point_end"] = max(job["point_end"], written)
+        count, counts, half = setup["elements"] + 1, state["counts"], len(memory) // 2
+        output = _pointer(
+            Recording(
+                job,
+                gauges[job["first_gauge"] : job["gauge_end"]],
+                latest[0],
+                latest[1],
+                points,
+                snapshots,
+                stations,
             )
-            parts = _features(setup) + (
+        )
+        parts = (
+            _features(setup)
+            + (  # noqa: RUF005 (numba cannot unpack here)
                 setup,
                 state["trial"],
                 state["committed"],
@@ -126,24 +125,29 @@ def _entry_point(name: str, left_out: tuple[str, ...], functions: int) -> EntryP
                 nodes[:count],
                 order,
             )
-            bond = pointer(Bond(*(parts + (memory[:count],))))  # noqa: RUF005
-            near_side = pointer(Bond(*(parts + (memory[half : half + count],))))  # noqa: RUF005
-            if job["status"] == data.UNFINISHED and has_room(output):
-                if counts["steps"] == 0:
-                    for index in range(count):
-                        nodes[index], memory[index] = nodes[-1], memory[-1]
-                    _start(bond, output, zones[job["first_zone"] : job["zone_end"]])
-                pause_at = counts["effort"] + effort_left
-                _follow_legs(bond, near_side, state["path"], output, legs, pause_at)
-                effort_left = pause_at - counts["effort"]
-            if job["status"] == data.UNFINISHED:
-                return False
-            written = job["point_end"]
-        return True
+        )
+        bond = _pointer(Bond(*(parts + (memory[:count],))))  # noqa: RUF005
+        near_side = _pointer(Bond(*(parts + (memory[half : half + count],))))  # noqa: RUF005
+        if job["status"] == data.UNFINISHED and has_room(output):
+            if counts["steps"] == 0:
+                for index in range(count):
+                    nodes[index], memory[index] = nodes[-1], memory[-1]
+                _start(bond, output, zones[job["first_zone"] : job["zone_end"]])
+            pause_at = counts["effort"] + effort_left
+            _follow_legs(bond, near_side, state["path"], output, legs, pause_at)
+            effort_left = pause_at - counts["effort"]
+        if job["status"] == data.UNFINISHED:
+            return False
+        written = job["point_end"]
+    return True
 
-    return EntryPoint(run_jobs, name, functions)
+
+def _build(name: str, left_out: tuple[str, ...], functions: int) -> EntryPoint:
+    # Not in a closure, which numba would take as new in each process, and so compile again.
+    scope = globals() | {"_pointer": by_pointer(left_out)}
+    return EntryPoint(FunctionType(run_jobs.__code__, scope), name, functions)
 
 
 # With the number of functions in each, by which progress is shown.
-PLAIN = _entry_point("the solver", data.FEATURES, 90)
-FULL = _entry_point("the solver for steel, zones, fatigue and moving transitions", (), 140)
+PLAIN = _build("the solver", data.FEATURES, 117)
+FULL = _build("the solver for steel, zones, fatigue and moving transitions", (), 150)

@@ -62,7 +62,7 @@ def measure(bond: Bond, output: Recording) -> float:
         row[data.FIRST_GAUGE + number] = _read_gauge(bond, inside, output.gauges[number])
     if bond.can_yield:
         _measure_rod(bond, output)
-    if not region.balances(setup):
+    if not setup["balances"]:
         return 0.0
     free_rate, rate_in_region = region.far_rates(bond)
     load_rate, rate_sum = bond.tangent["load"], rate_sum + rate_in_region

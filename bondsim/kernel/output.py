@@ -56,7 +56,7 @@ def _add_work(bond: Bond, output: Recording, length: float, host_rate: float, ju
     # What the parabolas enclose beyond the chords.
     bend = length * (tangent["rod_force"] * slip - tangent["reading"] * more_force) / 6.0
     bond_bend = tangent["rod_force"] * bond_slip - bond.nodes[0]["rate"] * more_force
-    exact = region.balances(bond.setup)
+    exact = bond.setup["balances"]
     # The tangent says nothing of the rod's plastic stretch, which moves the host too.
     plastic_work = data.FIRST_GAUGE + len(output.gauges) + 2
     if exact and not (bond.can_yield and now[plastic_work] != before[plastic_work]):

@@ -44,12 +44,6 @@ def is_composite(setup: Struct) -> bool:
 
 
 @inlined
-def balances(setup: Struct) -> bool:
-    """Tell whether the join is exact, and so keeps the energy's balance."""
-    return bool(setup["join"] == data.MARCHED or setup["join"] == data.ON_GRID)
-
-
-@inlined
 def _edge_nodes(setup: Struct, start: float, end: float) -> tuple[int, int]:
     front = math.ceil(start / setup["spacing"] - _ON_NODE)
     if is_composite(setup):
@@ -147,7 +141,7 @@ def share_beyond(near: float, far: float, limit: float) -> float:
 def full_interaction(bond: Bond) -> tuple[float, float]:
     """Return where full interaction starts and ends; the length twice if it is gone."""
     setup, nodes, memory = bond.setup, bond.nodes, bond.memory
-    if not balances(setup):
+    if not setup["balances"]:
         return bond.trial["start"], bond.trial["end"]
     limit, spacing = setup["linear_limit"], setup["spacing"]
     first, last = 0, setup["elements"]

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from bondsim.kernel import data
 from bondsim.kernel.data import Struct
-from bondsim.simulation.plan import Setup
 
 
 class Energy(NamedTuple):
@@ -38,8 +37,3 @@ def energy_at(point: Struct) -> Energy:
     """Return the balance at a point of the history."""
     work, stored, dissipated, released = point.item()[data.BOND_WORK : data.RELEASED + 1]
     return Energy(work, stored, dissipated, released, work - stored - dissipated - released)
-
-
-def balances(setup: Setup) -> bool:
-    """Tell whether a join keeps the balance. At the others, the jump in slip does work."""
-    return setup["join"] in (data.MARCHED, data.ON_GRID)

@@ -18,7 +18,6 @@ from bondsim.kernel import data
 from bondsim.kernel.data import Floats
 from bondsim.kernel.rules import RULES
 from bondsim.model.loading import Block
-from bondsim.simulation.energy import balances
 from bondsim.simulation.joint import Joint, Trace
 from bondsim.simulation.pauses import pause
 
@@ -110,7 +109,7 @@ def _jump(
         return None
 
     jump, true = start - before, now - start
-    missed = _missed(jump, true, skipped, loss, balances(joint.plan.setup))
+    missed = _missed(jump, true, skipped, loss, bool(joint.plan.setup["balances"]))
     points = np.vstack([start, trace.points])
     if summary["yielded"]:
         # The last column is the plastic work, which a jump does twice and not `skipped` times.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from bondsim.kernel import data
 from bondsim.model import Case
-from bondsim.simulation.energy import balances, energy_at
+from bondsim.simulation.energy import energy_at
 from bondsim.simulation.runner import Run
 
 # A sound history balances its energy far better than this share of the work.
@@ -98,8 +98,8 @@ def _after_yield(case: Case, run: Run) -> Iterator[str]:
         )
     if case.contact is None and -summary["lowest_load"] > setup["rupture_force"]:
         yield (
-            f"The rod is compressed to {-summary['lowest_load'] / area:.4g} MPa, above rod.strength. "
-            "It breaks only in tension here, and never buckles."
+            f"The rod is compressed to {-summary['lowest_load'] / area:.4g} MPa, above "
+            "rod.strength. It breaks only in tension here, and never buckles."
         )
 
 
@@ -107,7 +107,7 @@ def energy_warnings(run: Run) -> Iterator[str]:
     """Yield a warning if the energy of a history does not balance, where it should."""
     energy = energy_at(run.last)
     miss = abs(energy.imbalance)
-    if balances(run.plan.setup) and miss > _IMBALANCE * abs(energy.bond_work):
+    if run.plan.setup["balances"] and miss > _IMBALANCE * abs(energy.bond_work):
         largest = run.state["summary"]["largest_work"]
         if miss > _IMBALANCE * largest > 0:
             yield (
@@ -128,7 +128,7 @@ def why_it_failed(case: Case, run: Run) -> str:
     load = leg["jump_load"] if leg["jumping"] else point["load"]
     slip = leg["jump_reading"] if leg["jumping"] else point["reading"]
     return (
-        f"The solver found no equilibrium in leg {run.state['counts']['legs'] + 1}, beyond a load of "
-        f"{load:.6g} N and a slip of {slip:.6g} mm. The steps before it are kept. "
+        f"The solver found no equilibrium in leg {run.state['counts']['legs'] + 1}, beyond a "
+        f"load of {load:.6g} N and a slip of {slip:.6g} mm. The steps before it are kept. "
         f"{remedy}"
     )

@@ -80,6 +80,7 @@ def make_plan(case: Case, elements: int | None = None, most_elements: int | None
     _set_rule(setup, case, mesh)
     _set_loaded_end(setup, case)
     setup["join"], modes, setup["region_stiffness"] = _region(case, section, mesh)
+    setup["balances"] = setup["join"] in (data.MARCHED, data.ON_GRID)
     if setup["join"] == data.MARCHED:
         setup["first_start"] = setup["length"]
     elif isinstance(case.solver.transition, float):

@@ -179,8 +179,9 @@ def test_a_solver_error_keeps_its_steps(specimen, monkeypatch):
 
     def fail_in_second_leg(joints, *arguments):
         joints.jobs["leg_end"] = 1
-        run(joints, *arguments)
+        found = run(joints, *arguments)
         joints.jobs["status"] = data.FAILED
+        return found
 
     monkeypatch.setattr(Joints, "run", fail_in_second_leg)
     with pytest.raises(bondsim.SolverError, match="leg 2, beyond a load of 10000 N") as caught:

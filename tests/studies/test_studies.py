@@ -15,7 +15,7 @@ import pytest
 
 from bondsim import Case, InputError, Specimen, fit, load_case
 from bondsim.report.saving.folder import staged
-from bondsim.simulation import many
+from bondsim.simulation import api
 from bondsim.studies import statistics, study
 from bondsim.studies.uniforms import uniforms
 
@@ -192,13 +192,13 @@ def test_a_protocols_loads_take_units():
 
 
 def test_a_solver_failure_is_a_row_without_numbers(monkeypatch):
-    attempt = many.attempt_many
+    attempt = api.attempt_many
 
     def fail_the_second(cases, workers):
         first, _, *others = attempt(cases, workers)
         return [first, SimpleNamespace(status="failed", warnings=(), peak_load=1.0), *others]
 
-    monkeypatch.setattr(many, "attempt_many", fail_the_second)
+    monkeypatch.setattr(api, "attempt_many", fail_the_second)
     found = study(SHORT, sample=pd.DataFrame({STRESS: [8, 9, 12]}), cycles=True)
     row = found.summary()["rows"][1]
     assert (row["status"], row["reached_capacity"], row["cycles"]) == ("failed", False, [])

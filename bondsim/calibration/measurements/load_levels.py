@@ -93,7 +93,7 @@ def level_blocks(case: Case, specimen: Specimen) -> list[Block]:
 
 
 def _damping(outcome: Run, peaks: Floats, count: int) -> Floats:
-    """Return the damping of the cycles that peak at some points; one that failed lost everything."""
+    """Return the damping of the cycles that peak at some points; one that failed lost all."""
     values = np.full(count, 0.5 / np.pi)
     load, slip, work = (outcome.curve[name] for name in ("load", "slip", "work"))
     ends = np.unique(np.concatenate([[0], outcome.target_points, [len(load) - 1]]))

@@ -91,9 +91,11 @@ def for_capacity(case: Case) -> dict[str, Any]:
 
 def pull_out(cases: Sequence[Case | None]) -> Floats:
     """Return rows of the bond's log capacity, and the slips at both ends there; NaN if unsolved."""
-    cases = [case and until_bond_fails(case) for case in cases]
     rows = np.full((len(cases), 3), np.nan)
-    jobs = [case and Job(case, PULL, "peak", most_elements=_MOST_ELEMENTS) for case in cases]
+    jobs = [
+        Job(until_bond_fails(case), PULL, "peak", most_elements=_MOST_ELEMENTS) if case else None
+        for case in cases
+    ]
     for row, run in zip(rows, run_all(jobs), strict=True):
         if run and run.status != "failed" and (peak := run.extremes).highest_load > 0:
             row[:] = math.log(peak.highest_load), peak.slip_at_highest, peak.free_slip_at_highest

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -64,7 +66,7 @@ def literal(text: str) -> str:
 
 
 def drawn_points(source: Any) -> Any:
-    """Return the table to draw: a record's history, or all that was solved between a result's rows."""
+    """Return the table to draw: a record's history, or a result's with all between its rows."""
     return source._solved if hasattr(source, "_solved") else source.history
 
 
