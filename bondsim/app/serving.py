@@ -11,9 +11,11 @@ import webbrowser
 
 import uvicorn
 
+from bondsim import datasets, load_case
 from bondsim.app.guard import Guard
 from bondsim.app.layout import make_app
 from bondsim.errors import BondsimWarning, InputError
+from bondsim.simulation.runner import prepare
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 8765
@@ -22,6 +24,8 @@ _USUAL_PORT = 8765
 def serve(port: int | None, open_browser: bool) -> None:
     """Serve the page until Ctrl-C. Without a port, take the usual one, or else any free one."""
     with listening(port) as listener:
+        # A plain joint's solver is then ready by the time that the user has chosen the files.
+        prepare(load_case(datasets.example_path("g50")))
         port = listener.getsockname()[1]
         address = f"http://{_LOOPBACK}:{port}"
         config = uvicorn.Config(

@@ -20,6 +20,7 @@ from bondsim.records.changes import joint_of
 from bondsim.records.record import named_warnings
 from bondsim.records.sources import joined
 from bondsim.records.specimen_table import Tests, digest, read_files, read_tests, reading_options
+from bondsim.simulation.runner import prepare
 
 
 class FitFile(NamedTuple):
@@ -54,6 +55,7 @@ def read_fit_file(
             raise
         case, whole = case_in(file, data | {"law": PLACEHOLDER_LAW}), False
 
+    prepare(case)
     given = FitFile(case, [], settings, {file.name: digest(file)})
     source, listed = settings.pop("table", None), settings.pop("specimens", None)
     try:

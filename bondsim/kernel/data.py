@@ -151,7 +151,7 @@ PATH = _record(
     _integers("until_peak"),  # whether a pull ends once no higher load can come
     _integers("open", "jumping", "rows_done", "peaks"),
     _integers("stride", "rows_ahead"),  # rows to try in one straight step, and rows up to `stop`
-    _integers("tries", "relaxations"),  # in this leg
+    _integers("tries", "relaxations", "wasted"),  # in this leg; the last is the effort of failures
     _integers("stalls", "failed_relaxations"),  # in a row
 )
 

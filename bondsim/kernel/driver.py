@@ -43,6 +43,9 @@ _MOST_MISSES, _MOST_STALLS = 30, 200
 _MOST_RELAXATIONS, _MOST_FAILED_RELAXATIONS = 300, 3
 # Tries allowed in a leg: so many, and so many more for each row and each element.
 _MOST_TRIES, _TRIES_EACH = 300_000, 300
+# The effort that a leg may waste if it needs the last resort: some seconds' worth, or so much for
+# each element squared.
+_MOST_WASTE, _WASTE_EACH = 400_000_000, 40
 # As shares of the scale: a leg that goes nowhere, a step that makes no headway, and rounding error.
 _NOWHERE, _STALLED, _NOISE = 1e-7, 1e-6, 1e-10
 # The far side of a jump is on the branch that the path reached if it lies this near, by the scales.
@@ -65,7 +68,7 @@ def follow_leg(
         _set_stop(bond, path)
 
         # Predict and solve. A step that is not accepted has shortened the next.
-        relaxed = _is_stuck(bond, path)
+        relaxed, effort = _is_stuck(bond, path), bond.counts["effort"]
         if relaxed:
             step = relax(bond, path)
             _note_relaxation(bond, path, step)
@@ -78,6 +81,8 @@ def follow_leg(
         if bond.can_yield and not relaxed:
             step = failure.short_of_limit(bond, path, step)
 
+        if relaxed or step.outcome == DIVERGED or step.outcome == TOO_LONG:
+            path["wasted"] += bond.counts["effort"] - effort
         if _must_give_up(bond, path, step):
             status = data.FAILED
         elif step.outcome == DIVERGED:
@@ -116,7 +121,9 @@ def _open(bond: Bond, path: Struct, output: Recording, leg: Struct) -> bool:
         path["length"] = 10.0 * step_scale(bond)
     path["open"], path["rows_done"], path["jumping"] = True, 0, False
     path["stride"], path["aimed"] = 0 if free else path["steps"], math.inf
-    path["tries"] = path["stalls"] = path["relaxations"] = bond.solver["failed_shots"] = 0
+    path["wasted"] = path["tries"] = path["stalls"] = path["relaxations"] = bond.solver[
+        "failed_shots"
+    ] = 0
     return True
 
 
@@ -168,8 +175,10 @@ def _must_give_up(bond: Bond, path: Struct, step: Step) -> bool:
     if (step.outcome == FREE or step.outcome == LANDED) and region.rod_is_loose(bond):
         bond.summary["failure"] = data.ROD_LOOSE
         return True
+    most_waste = max(_MOST_WASTE, _WASTE_EACH * setup["elements"] * setup["elements"])
     return bool(
         path["tries"] > _MOST_TRIES + _TRIES_EACH * (path["steps"] + setup["elements"])
+        or (path["relaxations"] > 0 and path["wasted"] > most_waste)
         or path["failed_relaxations"] > _MOST_FAILED_RELAXATIONS
         or path["relaxations"] > _MOST_RELAXATIONS
     )

@@ -110,24 +110,22 @@ def run_jobs(
             )
         )
         parts = (
-            _features(setup)
-            + (  # noqa: RUF005 (numba cannot unpack here)
-                setup,
-                state["trial"],
-                state["committed"],
-                state["tangent"],
-                state["layout"],
-                state["solver"],
-                state["summary"],
-                counts,
-                knots[job["first_knot"] : job["knot_end"]],
-                modes[job["first_mode"] : job["mode_end"]],
-                nodes[:count],
-                order,
-            )
+            *_features(setup),
+            setup,
+            state["trial"],
+            state["committed"],
+            state["tangent"],
+            state["layout"],
+            state["solver"],
+            state["summary"],
+            counts,
+            knots[job["first_knot"] : job["knot_end"]],
+            modes[job["first_mode"] : job["mode_end"]],
+            nodes[:count],
+            order,
         )
-        bond = _pointer(Bond(*(parts + (memory[:count],))))  # noqa: RUF005
-        near_side = _pointer(Bond(*(parts + (memory[half : half + count],))))  # noqa: RUF005
+        bond = _pointer(Bond(*parts, memory[:count]))
+        near_side = _pointer(Bond(*parts, memory[half : half + count]))
         if job["status"] == data.UNFINISHED and has_room(output):
             if counts["steps"] == 0:
                 for index in range(count):

@@ -13,14 +13,6 @@ from bondsim.simulation.runner import Run
 _IMBALANCE = 0.02
 # Few steels stretch further than this before they neck.
 _LARGE_STRAIN = 0.1
-_REMEDIES = {
-    data.NO_CONVERGENCE: "Another solver.element_length may get further.",
-    data.ROD_LOOSE: "The bond before the transition cannot hold the rod's share of the "
-    "compression, which perfect bond beyond it demands. Use "
-    'solver.transition = "elastic-limit".',
-    data.TOO_SENSITIVE: "Shooting cannot go on: the bond is so long and stiff that an "
-    'error would grow more than a million times along it. Use solver.method = "auto".',
-}
 
 
 def assumption_warnings(case: Case, run: Run) -> Iterator[str]:
@@ -117,18 +109,50 @@ def energy_warnings(run: Run) -> Iterator[str]:
 
 
 def why_it_failed(case: Case, run: Run) -> str:
-    """Return where a history stopped short, and what may get it further."""
-    point, leg, failure = run.state["committed"], run.state["path"], run.state["summary"]["failure"]
-    remedy = _REMEDIES[failure]
-    if failure == data.NO_CONVERGENCE and case.solver.method == "shooting":
-        remedy = 'Shooting alone does not converge here. Use solver.method = "auto".'
-    elif failure == data.NO_CONVERGENCE and case.solver.transition == "compatibility":
-        remedy += ' So may solver.transition = "elastic-limit".'
+    """Return where a history stopped short, why, and what may get it further."""
+    point, leg = run.state["committed"], run.state["path"]
     # No test follows the path within a jump, so give the point that it left.
     load = leg["jump_load"] if leg["jumping"] else point["load"]
     slip = leg["jump_reading"] if leg["jumping"] else point["reading"]
     return (
         f"The solver found no equilibrium in leg {run.state['counts']['legs'] + 1}, beyond a "
         f"load of {load:.6g} N and a slip of {slip:.6g} mm. The steps before it are kept. "
-        f"{remedy}"
+        f"{_cause(case, run)}"
     )
+
+
+def _cause(case: Case, run: Run) -> str:
+    setup, point, summary = run.plan.setup, run.state["committed"], run.state["summary"]
+    if summary["failure"] == data.ROD_LOOSE:
+        return (
+            "The bond before the transition cannot hold the rod's share of the compression, which "
+            'perfect bond beyond it demands. Use solver.transition = "elastic-limit".'
+        )
+    if summary["failure"] == data.TOO_SENSITIVE:
+        return (
+            "Shooting cannot go on: the bond is so long and stiff that an error would grow more "
+            'than a million times along it. Use solver.method = "auto".'
+        )
+    if case.solver.method == "shooting":
+        return 'Shooting alone does not converge here. Use solver.method = "auto".'
+    if setup["join"] == data.COMPATIBLE:
+        return (
+            "The search for a transition at which the slips match does not settle as the bond "
+            'softens. Use solver.transition = "elastic-limit" and solver.closed_form = "volkersen".'
+        )
+    if setup["join"] == data.AT_LIMIT:
+        return (
+            "The search for the edge of Fu's elastic region does not settle as the bond softens. "
+            'Use solver.closed_form = "volkersen".'
+        )
+    if summary["yielded"] and (strain := run.last["plastic_strain"]) > _LARGE_STRAIN:
+        return (
+            f"The rod's plastic strain has reached {strain:.0%}, and the bond cannot be followed "
+            "over such slips. The rod would have broken: give rod.strength."
+        )
+    if setup["contact"] == data.FACE_ALONE and point["bearing"] and summary["softened"]:
+        return (
+            "The face bears the load alone, and too little bond is left to hold the rod in place. "
+            'Use contact.scenario = "full".'
+        )
+    return "Shorter steps do not converge either. Another solver.element_length may get further."

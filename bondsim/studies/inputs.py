@@ -12,11 +12,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from bondsim.errors import InputError
 from bondsim.model import Case
 from bondsim.records.reading.parameter_table import value_of
 from bondsim.studies.first_release import columns_as_first_read
 from bondsim.studies.plan import StudyPlan
+from bondsim.studies.rows import run_chunk
 from bondsim.studies.sampling import Distribution, Draws, ListedValues
 from bondsim.studies.tables import NamedLists
 
@@ -25,6 +28,8 @@ FORMAT = 2
 VERSION_OF_FORMAT_1 = "0.1.0"
 # Another machine's exp and log may differ in their last digits.
 _ROUNDING = 1e-12
+# Two fits are the same if so many rows agree to this share.
+_ROWS_REPEATED, _SAME_ANSWER = 16, 1e-6
 # Checkpoints hold a digest of these words, so they must never change.
 _STORED_NAMES: dict[type, str] = {
     Distribution: "Distribution",
@@ -68,6 +73,27 @@ def changed(plan: StudyPlan, stored: dict[str, Any]) -> list[str]:
         if not alike:
             found.append(name)
     return found
+
+
+def changed_in_rows(plan: StudyPlan, chunk: int, saved: NamedLists, other_fit: bool) -> list[str]:
+    """Name what a saved chunk shows to have changed.
+
+    Equal inputs may give other draws, as under a SciPy with another Sobol sequence. And the same
+    fit may seem another, since the last digits of its specimens depend on the computer and the
+    version. Then the first rows are simulated again, and decide.
+    """
+    values = plan.values(plan.numbers(chunk))
+    if not same({name: saved.get(name) for name in values}, values):
+        return ["fit" if other_fit else "values drawn"]
+    if not other_fit:
+        return []
+    values = {name: column[:_ROWS_REPEATED] for name, column in values.items()}
+    rows = run_chunk(plan.case, values, False, plan.drawn(values), None)
+    then, now = (
+        np.array([columns[name][:_ROWS_REPEATED] for name in ("peak_load", "slip_at_peak")], float)
+        for columns in (saved, rows)
+    )
+    return [] if np.allclose(then, now, rtol=_SAME_ANSWER, atol=0) else ["fit"]
 
 
 def same(stored: Any, value: Any) -> bool:

@@ -45,7 +45,7 @@ class FolderStore:
 
     def __init__(self, path: Path, plan: StudyPlan) -> None:
         self._path, self._plan = path.absolute(), plan
-        stored = self._read(_INPUTS)
+        stored, changed = self._read(_INPUTS), []
         if stored is None:
             if any(path.glob("*.json")):
                 raise InputError(f"{path} holds files of something else. Choose another folder.")
@@ -56,17 +56,17 @@ class FolderStore:
                 f"{path} holds a study of a later bondsim than {__version__}, or files of "
                 "something else. Upgrade bondsim, or choose another folder."
             )
-        elif changed := inputs.changed(plan, stored):
-            raise _other_inputs(path, changed, stored)
+        else:
+            changed = inputs.changed(plan, stored)
         parts = {name: part for name, part in stored.items() if name != "format"}
         self._inputs_checksum = zlib.crc32(json.dumps(parts).encode())
-        # Equal inputs may still give other draws, as under a SciPy with another Sobol sequence.
-        for chunk in range(plan.chunks):
-            if (columns := self._verified(chunk)) is not None:
-                values = plan.values(plan.numbers(chunk))
-                if not inputs.same({name: columns.get(name) for name in values}, values):
-                    raise _other_inputs(path, ["values drawn"], stored)
-                break
+        if changed in ([], ["fit"]):
+            for chunk in range(plan.chunks):
+                if (columns := self._verified(chunk)) is not None:
+                    changed = inputs.changed_in_rows(plan, chunk, columns, bool(changed))
+                    break
+        if changed:
+            raise _other_inputs(path, changed, stored)
 
     def has(self, chunk: int) -> bool:
         """Whether a chunk is there and undamaged. A damaged one is computed again."""
@@ -125,7 +125,7 @@ class FolderStore:
 def _other_inputs(path: Path, changed: list[str], stored: dict[str, Any]) -> InputError:
     version = stored.get("version", inputs.VERSION_OF_FORMAT_1)
     reread = (
-        f"If you changed nothing, then bondsim {version}, which began the study, read your files "
+        f" If you changed nothing, then bondsim {version}, which began the study, read your files "
         f"otherwise than {__version__} does. Check that the values saved in that folder are those "
         "that you meant."
     )
