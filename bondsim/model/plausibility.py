@@ -139,8 +139,11 @@ def rod_warnings(rod: Rod) -> Iterator[str]:
 
 def _largest_target(loading: Loading, control: str) -> float:
     """Return the size of the largest target under one kind of control, or 0 if there is none."""
-    blocks = [block for block in loading.blocks() if block.control == control]
-    return max((max(max(block.targets), -min(block.targets)) for block in blocks), default=0.0)
+    largest = 0.0
+    for block in loading.blocks():
+        if block.control == control:
+            largest = max(largest, max(block.targets), -min(block.targets))
+    return largest
 
 
 def load_warnings(loading: Loading, seating: Seating | None, section: Section) -> Iterator[str]:

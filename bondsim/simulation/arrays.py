@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import struct
+from array import array
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import chain
@@ -35,6 +37,10 @@ class Profiles(NamedTuple):
 
 NO_PROFILES = Profiles(np.empty(0, data.SNAPSHOT), np.empty((0, 0), data.STATION))
 _NO_GAUGES, _NO_ZONES = np.empty(0, data.GAUGE), np.empty(0, data.ZONE)
+_JOB, _SETUP = (
+    struct.Struct("".join(kind[name].char for name in kind.names or ()))
+    for kind in (data.JOB, data.SETUP)
+)
 
 
 class Joints(NamedTuple):
@@ -68,9 +74,7 @@ class Joints(NamedTuple):
         """
         room = _POINTS + _POINTS_PER_LEG * len(legs) + 2 * len(self.jobs)
         points = np.empty((room, self.latest.shape[1]))
-        while not build.is_ready(
-            (*self, legs, points, *profiles, _EFFORT), _SECONDS_BETWEEN_PAUSES
-        ):
+        while not build.is_ready(_EXAMPLE, _SECONDS_BETWEEN_PAUSES):
             pause()
         try:
             while not build(*self, legs, points, *profiles, _EFFORT):
@@ -91,47 +95,58 @@ def build_for(plan: Plan) -> EntryPoint:
 
 def start_compiling(plan: Plan) -> None:
     """Load or compile the kernel for a joint in the background."""
-    legs, points = np.empty(0, data.LEG), np.empty((0, 0))
-    build_for(plan).is_ready((*at_rest([plan]), legs, points, *NO_PROFILES, _EFFORT), 0.0)
+    build_for(plan).is_ready(_EXAMPLE, 0.0)
 
 
 def at_rest(plans: Sequence[Plan]) -> Joints:
     """Return joints that have never been loaded. Their jobs have no legs as yet."""
-    jobs, knots, modes, gauges, zones, nodes, columns = [], 0, 0, 0, 0, 0, 0
+    jobs, setups = bytearray(), bytearray()
+    knots: list[Any] = []
+    modes: list[Any] = []
+    gauges: list[Any] = []
+    zones: list[Any] = []
+    nodes = columns = 0
     for plan in plans:
-        job = (
-            *(knots, knots := knots + len(plan.mesh.knots)),
-            *(modes, modes := modes + len(plan.modes)),
-            *(gauges, gauges := gauges + len(plan.gauges)),
-            *(zones, zones := zones + len(plan.zones)),
-        )
-        jobs.append((*job, 0, 0, 0, 0, data.UNFINISHED))
+        places = []
+        for rows, own in zip(
+            (knots, modes, gauges, zones),
+            (plan.mesh.knots, plan.modes, plan.gauges, plan.zones),
+            strict=True,
+        ):
+            places += [len(rows), len(rows) + len(own)]
+            rows += own
+        jobs += _JOB.pack(*places, 0, 0, 0, 0, data.UNFINISHED)
+        setups += _SETUP.pack(*plan.setup.values())
         # One more than there are nodes: the kernel clears the others by copying the last.
         nodes, columns = max(nodes, plan.mesh.elements + 2), max(columns, len(plan.columns))
     return Joints(
-        np.array(jobs, data.JOB),
-        np.array([tuple(plan.setup.values()) for plan in plans], data.SETUP),
-        np.zeros(len(plans), data.STATE),
-        _table([plan.mesh.knots for plan in plans], data.KNOT),
-        _table([plan.modes for plan in plans], data.MODE),
-        _table([plan.gauges for plan in plans], data.GAUGE) if gauges else _NO_GAUGES,
-        _table([plan.zones for plan in plans], data.ZONE) if zones else _NO_ZONES,
-        np.zeros(nodes, data.NODE),
-        np.zeros(2 * nodes, data.MEMORY),  # the second half is for the near side of a jump
+        np.frombuffer(jobs, data.JOB),
+        np.frombuffer(setups, data.SETUP),
+        blank(len(plans), data.STATE),
+        _table(knots, data.KNOT),
+        _table(modes, data.MODE),
+        _table(gauges, data.GAUGE) if gauges else _NO_GAUGES,
+        _table(zones, data.ZONE) if zones else _NO_ZONES,
+        blank(nodes, data.NODE),
+        blank(2 * nodes, data.MEMORY),  # the second half is for the near side of a jump
         np.zeros(nodes, np.uint32),
         np.zeros((2, columns)),
     )
 
 
-def _table(parts: list[Any], kind: np.dtype[Any]) -> Structs:
-    """Return rows of floats as one array of records."""
-    rows: Structs = np.fromiter(chain.from_iterable(chain.from_iterable(parts)), float).view(kind)
-    return rows
+def blank(count: int, kind: np.dtype[Any]) -> Structs:
+    """Return records of zeros. ``np.zeros`` would look through their fields, which is slow."""
+    return np.frombuffer(bytearray(count * kind.itemsize), kind)
+
+
+def _table(rows: list[Any], kind: np.dtype[Any]) -> Structs:
+    """Return rows of floats as an array of records."""
+    return np.frombuffer(array("d", chain.from_iterable(rows)), kind)
 
 
 def legs_of(blocks: tuple[Block, ...], most_profiles: int = 0) -> Structs:
     """Return the legs of some blocks, every repeat written out. They must not be changed."""
-    count = sum(len(block.targets) * block.repeats for block in blocks)
+    count = sum([len(block.targets) * block.repeats for block in blocks])
     make = _legs if count <= _MOST_REMEMBERED else _legs.__wrapped__
     return make(blocks, count, min(count, most_profiles))
 
@@ -152,3 +167,7 @@ def _legs(blocks: tuple[Block, ...], count: int, profiles: int) -> Structs:
     legs["profile"] = -1
     legs["profile"][chosen] = data.FIRST_LEG_SLOT + np.arange(len(chosen))
     return legs
+
+
+# Arguments of the types that the kernel is compiled for.
+_EXAMPLE = (*at_rest([]), np.empty(0, data.LEG), np.empty((0, 0)), *NO_PROFILES, _EFFORT)

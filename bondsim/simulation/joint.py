@@ -10,7 +10,15 @@ import numpy as np
 from bondsim.kernel import data
 from bondsim.kernel.data import Floats, Struct
 from bondsim.model.loading import Block
-from bondsim.simulation.arrays import NO_PROFILES, Joints, Profiles, at_rest, build_for, legs_of
+from bondsim.simulation.arrays import (
+    NO_PROFILES,
+    Joints,
+    Profiles,
+    at_rest,
+    blank,
+    build_for,
+    legs_of,
+)
 from bondsim.simulation.plan import Plan
 
 STATUS = {
@@ -59,12 +67,8 @@ class Joint:
     """
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.arrays, self.status, self.peaks = (
-            plan,
-            at_rest([plan]),
-            "completed",
-            NO_PROFILES,
-        )
+        self.plan, self.arrays = plan, at_rest([plan])
+        self.status, self.peaks = "completed", NO_PROFILES
         self.committed: Joint | None = None
 
     @property
@@ -121,7 +125,7 @@ class Joint:
         if at_peaks:
             count, first = data.FIRST_LEG_SLOT + min(most, len(legs)), slice(data.FIRST_LEG_SLOT)
             shape = count, len(arrays.nodes)
-            slots = Profiles(np.zeros(count, data.SNAPSHOT), np.empty(shape, data.STATION))
+            slots = Profiles(blank(count, data.SNAPSHOT), np.empty(shape, data.STATION))
             if self.peaks is not NO_PROFILES:
                 for new, old in zip(slots, self.peaks, strict=True):
                     new[first].view(float)[:] = old[first].view(float)
@@ -135,5 +139,5 @@ class Joint:
             slots,
             lambda: job["leg"] / len(legs) if len(legs) > 1 else None,
         )
-        self.status = STATUS[data.INTERRUPTED if interrupted else job["status"]]
+        self.status = STATUS[data.INTERRUPTED if interrupted else int(job["status"])]
         return Trace(points[: job["point_end"]], slots if most else NO_PROFILES)

@@ -15,6 +15,8 @@ from bondsim.model import Case
 from bondsim.simulation.plan import column_names
 
 _BYTES_PER_NUMBER = 8
+# The room for the points that are solved between the rows, of which a leg usually has a few.
+_POINTS_PER_LEG = 6
 # Work smaller than this starts without a look at the memory, which would slow a short history.
 _SMALL = 50e6
 # The limit of a container, under each version of Linux's control groups.
@@ -33,10 +35,12 @@ def check_memory(case: Case, copies: float = 2, bytes_per_target: float = 100) -
     """
     # Blocks with cycle jumping keep few of their cycles.
     blocks = [block for block in case.loading.blocks() if not case.solver._jumps(block.repeats)]
-    targets = sum(len(block.targets) * block.repeats for block in blocks)
-    steps = sum(len(block.targets) * block.repeats * block.steps for block in blocks)
-    columns = len(column_names(case))
-    needed = copies * steps * columns * _BYTES_PER_NUMBER + targets * bytes_per_target
+    targets = steps = 0
+    for block in blocks:
+        targets += len(block.targets) * block.repeats
+        steps += len(block.targets) * block.repeats * block.steps
+    row = len(column_names(case)) * _BYTES_PER_NUMBER
+    needed = (copies * steps + _POINTS_PER_LEG * targets) * row + targets * bytes_per_target
     if needed < _SMALL or needed <= (free := free_memory()):
         return
     advice = "Lower loading.steps"

@@ -74,7 +74,7 @@ def make_mesh(
     """
     solver, length, bounded = case.solver, case.joint.length, case.law.bounded
     curvature = section.perimeter * (1 / section.rod_stiffness + 1 / section.host_stiffness)
-    slips, stresses = (values.tolist() for values in case.law.knots())
+    slips, stresses = map(np.ndarray.tolist, case.law.knots())
     points, peak = list(zip(slips, stresses, strict=True)), max(stresses)
     first_peak = stresses.index(peak)
     marched = solver.transition if isinstance(solver.transition, float) else length
@@ -172,7 +172,7 @@ def _ramps(
     That keeps its energy. Otherwise the nodes would snap one at a time and the load would be a
     sawtooth. A ramp narrows with the elements, so a finer mesh converges on the true drop.
     """
-    lowest = list(accumulate((stress for _, stress in reversed(points)), min))
+    lowest = list(accumulate([stress for _, stress in reversed(points)], min))
     ramps, area = [], 0.0
     for index, ((start, before), (slip, stress)) in enumerate(pairwise(points)):
         width, drop = slip - start, before - stress
@@ -205,7 +205,7 @@ def _once_yielded(case: Case, endless: float, uniform: float) -> float:
 
 def _knots(points: list[Corner], bounded: bool) -> list[Knot]:
     knots, area = [], 0.0
-    ahead = list(accumulate((stress for _, stress in reversed(points)), max))[-2::-1]
+    ahead = list(accumulate([stress for _, stress in reversed(points)], max))[-2::-1]
     for ((start, before), (slip, stress)), highest in zip(pairwise(points), ahead, strict=True):
         knots.append(Knot(start, before, (stress - before) / (slip - start), area, highest))
         area += 0.5 * (before + stress) * (slip - start)

@@ -110,12 +110,11 @@ def _set_scales(setup: Setup, mesh: Mesh, bounded: bool) -> None:
         return
     setup["linear_limit"], setup["last_slip"] = mesh.knots[1].slip, mesh.knots[-1].slip
     # Short of the peak, which a law that only approaches it reaches very late.
-    near_peak = 0.9 * max(knot.stress for knot in mesh.knots)
-    slip, stress, *_ = next(knot for knot in mesh.knots if knot.stress >= near_peak)
-    flow, compliance = (
-        stress * setup["perimeter"],
-        setup["rod_compliance"] + setup["host_compliance"],
-    )
+    for knot in mesh.knots:
+        if knot.stress >= 0.9 * mesh.knots[0].highest_ahead:
+            break
+    slip, flow = knot.slip, knot.stress * setup["perimeter"]
+    compliance = setup["rod_compliance"] + setup["host_compliance"]
     setup["slip_scale"], setup["slip_floor"] = slip, _FLOOR * slip
     setup["load_floor"] = (
         _FLOOR * flow * min(setup["length"], math.sqrt(slip / (flow * compliance)))

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import accumulate, groupby
+from operator import itemgetter
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -95,31 +96,24 @@ class Run:
         As a `Result` has it.
     keep
         What was kept, which can be more than was asked for.
+    curve, last
+        Every point that was kept, and the last of them. The rows asked for do not change the line
+        through them.
     state, joint, traces
         The kernel's, for this folder alone to read.
     """
 
     def __init__(self, plan: Plan, keep: Keep, status: str, state: Struct, points: Floats) -> None:
         self.plan, self.keep, self.status, self.state = plan, keep, status, state
-        self._points = points
+        self._points, self.curve = points, self._named(points)
+        self.last: Struct = self.curve[-1]
         self.joint: Joint | None = None
         self.traces: Sequence[Trace] = ()
 
-    @cached_property
+    @property
     def extremes(self) -> Extremes:
         """The peaks of the history."""
-        values = self.state["summary"].item()
-        return Extremes._make([values[place] for place in _OF_EXTREMES])
-
-    @property
-    def last(self) -> Struct:
-        """The last point that was kept."""
-        return self.curve[-1]
-
-    @cached_property
-    def curve(self) -> Structs:
-        """Every point that was kept. The rows asked for do not change the line through them."""
-        return self._named(self._points)
+        return Extremes._make(_of_extremes(self.state["summary"].item()))
 
     @cached_property
     def rows(self) -> Structs:
@@ -141,7 +135,7 @@ class Run:
         return points.view(_record(self.plan.columns, points.shape[1]))[:, 0]
 
 
-_OF_EXTREMES = [(data.SUMMARY.names or ()).index(name) for name in Extremes._fields]
+_of_extremes = itemgetter(*map((data.SUMMARY.names or ()).index, Extremes._fields))
 
 
 class Interrupted(KeyboardInterrupt):
@@ -263,28 +257,32 @@ def _together(
 
 def _alone(job: Job, blocks: tuple[Block, ...], joint: Joint, traces: list[Trace]) -> Run:
     """Take a joint through blocks, as far as it lasts, after the traces that it has left."""
-    keep = job.keep
-    if keep in ("peak", "summary") and any(map(job.jumps, blocks)):
+    keep, jumps = job.keep, any(map(job.jumps, blocks))
+    if jumps and keep in ("peak", "summary"):
         keep = "curve"  # which is short, and would be slow to find again
+    points, profiles = _POINTS[keep], keep == "profiles"
     try:
-        for trace in _traces(job, blocks, joint, _POINTS[keep], keep == "profiles"):
-            traces.append(trace)
-            if joint.status != "completed":
-                break
+        if jumps:
+            for trace in _with_jumps(job, blocks, joint, points, profiles):
+                traces.append(trace)
+                if joint.status != "completed":
+                    break
+        else:
+            traces.append(joint.follow(blocks, points, profiles, profiles))
     except KeyboardInterrupt:
         joint.status = "interrupted"
-    if not any(len(trace.points) for trace in traces):
+    if not (traces and len(traces[0].points)):
         raise KeyboardInterrupt  # before the first point, as while the kernel compiles
-    points = np.concatenate([own.points for own in traces]) if traces[1:] else traces[0].points
-    found = Run(joint.plan, keep, joint.status, joint.state, points)
-    if keep == "profiles":
+    curve = np.concatenate([own.points for own in traces]) if traces[1:] else traces[0].points
+    found = Run(joint.plan, keep, joint.status, joint.state, curve)
+    if profiles:
         found.joint, found.traces = joint, traces
     if found.status == "interrupted":
         raise Interrupted(found)
     return found
 
 
-def _traces(
+def _with_jumps(
     job: Job, blocks: tuple[Block, ...], joint: Joint, keep: int, profiles: bool
 ) -> Iterator[Trace]:
     for jumped, group in groupby(blocks, job.jumps):

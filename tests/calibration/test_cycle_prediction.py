@@ -80,9 +80,9 @@ def test_joints_that_pull_out_give_a_share_and_a_band_of_life():
         CASE.replace(repeating(100, 0.8 * CAPACITY) | {"hysteresis.exponent": exponent})
         for exponent in (0.2, 0.01, 0.01, 0.3)
     ]
-    median = cycle_bands.simulate_cycles(cases[0])
+    median, drawn = cycle_bands.simulate_with_draws(cases[0], cases, every=False)
     growth = cycle_bands.allowance_for(median, 1, True)
-    found = cycle_bands.predict_cycles(median, cases, None, growth, 0.0, ())
+    found = cycle_bands.predict_cycles(median, drawn, growth, 0.0, ())
     assert found.failed_share == 0.5
     # No joint fails before its slip reaches the law's peak.
     assert (1 / 0.8) ** (1 / 0.2) - 1 < found.life < 100

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,9 @@ from bondsim.cycles.arrays import Floats
 from bondsim.errors import InputError
 from bondsim.model import Case
 from bondsim.simulation.api import simulate_quietly
+from bondsim.simulation.jumping import Jumping
 from bondsim.simulation.result import Result
+from bondsim.simulation.runner import Job, run
 from bondsim.simulation.threads import cores, in_threads
 
 COLUMNS = (
@@ -29,8 +32,8 @@ DRAWS = 200
 FEWEST_DRAWS = 39
 # By default, the draws together compute about this many cycles.
 _CYCLES_IN_ALL = 20_000
-# Drawn joints jump over cycles in blocks longer than this.
-_MOST_UNJUMPED = 200
+# Drawn joints need only their peaks, so they jump far. Their slips and lives stay within 1 %.
+_JUMPING = Jumping(above=30, response=0.1, point=0.008, loss=math.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,12 +85,20 @@ class CyclePrediction:
     warnings: tuple[str, ...] = field(repr=False)
 
 
-class _Drawn(NamedTuple):
-    """A drawn joint's peaks, NaN in the cycles that it did not complete, and its life."""
+class Drawn(NamedTuple):
+    """A drawn joint's life, and its peaks in the cycles that were computed."""
 
-    slips: Floats
-    loads: Floats
     life: float
+    cycles: pd.DataFrame
+
+    def peaks(self, name: str, numbers: Floats) -> Floats:
+        """Return one of its peaks in some cycles; NaN in those that it did not complete."""
+        if not len(self.cycles):
+            return np.full(len(numbers), np.nan)
+        # Each joint jumps over other cycles, and slip is smooth in the logarithm of their number.
+        own = np.log(self.cycles["cycle"].to_numpy(float))
+        values = np.interp(np.log(numbers), own, self.cycles[f"peak_{name}"].to_numpy())
+        return np.where(numbers <= self.life, values, np.nan)
 
 
 def cycles_only(case: Case) -> Case:
@@ -106,6 +117,24 @@ def simulate_cycles(case: Case) -> Result:
     return simulate_quietly(cycles_only(case))
 
 
+def simulate_with_draws(
+    joint: Case, cases: Sequence[Case], every: bool
+) -> tuple[Result, list[Drawn | None]]:
+    """Simulate a joint's cycles, and those of ``every`` drawn case or of as many as pay.
+
+    There is None for a drawn case that could not be solved.
+    """
+    drawn = cache(lambda place: _simulate_drawn(cases[place]))
+    # The joint itself takes longest, so the draws that are needed in any case go beside it.
+    places = _evenly(len(cases), len(cases) if every else FEWEST_DRAWS)
+    tasks = [partial(simulate_cycles, joint), *(partial(drawn, place) for place in places)]
+    median: Any = in_threads(lambda task: task(), tasks, cores())[0]
+    if not every:
+        count = max(_CYCLES_IN_ALL // max(len(median.cycles), 1), FEWEST_DRAWS)
+        places = _evenly(len(cases), count)
+    return median, in_threads(drawn, places, cores())
+
+
 def allowance_for(median: Result, tested: float, fitted: bool) -> Allowance:
     """Return the allowance for growth in each cycle of a result."""
     names = ["cycle", "peak_load", "peak_slip", "level"]
@@ -118,21 +147,16 @@ def allowance_for(median: Result, tested: float, fitted: bool) -> Allowance:
 
 def predict_cycles(
     median: Result,
-    cases: Sequence[Case],
-    count: int | None,
+    outcomes: Sequence[Drawn | None],
     growth: Allowance,
     deviation: float,
     tests: Sequence[TestedCycles],
 ) -> CyclePrediction:
-    """Return a result's cycles with the bands of some drawn cases.
+    """Return a result's cycles with the bands of some drawn joints.
 
     The bands are widened by the allowance for growth, and by a ``deviation`` of the logarithm.
     """
     numbers, slips, loads = median.cycles[["cycle", "peak_slip", "peak_load"]].to_numpy(float).T
-    if count is None:
-        count = max(_CYCLES_IN_ALL // max(len(numbers), 1), FEWEST_DRAWS)
-        cases = [cases[at] for at in _evenly(len(cases), count)]
-    outcomes = in_threads(lambda case: _simulate_drawn(case, numbers), cases, cores())
     drawn = [joint for joint in outcomes if joint]
     table = pd.DataFrame(np.nan, range(len(numbers)), list(COLUMNS))
     table["cycle"], table["peak_slip"], table["peak_load"] = numbers.astype(int), slips, loads
@@ -142,12 +166,13 @@ def predict_cycles(
         less, more = (np.hypot(side, growth_error.SCORE * deviation) for side in growth[1:])
         by_slip = _slip_is_imposed(median.case, slips)
         # A joint that has failed counts as slipping without end and carrying nothing.
-        for name, centre, values, lost, inward, outward in (
-            ("slip", slips, [own.slips for own in drawn], np.inf, less * ~by_slip, more * ~by_slip),
-            ("load", loads, [own.loads for own in drawn], 0.0, more * by_slip, less * by_slip),
+        for name, centre, lost, inward, outward in (
+            ("slip", slips, np.inf, less * ~by_slip, more * ~by_slip),
+            ("load", loads, 0.0, more * by_slip, less * by_slip),
         ):
             way = np.where(centre < 0, -1.0, 1.0)
-            near, far = _limits(np.where(np.isnan(values), lost, way * np.array(values)))
+            values = np.array([own.peaks(name, numbers) for own in drawn])
+            near, far = _limits(np.where(np.isnan(values), lost, way * values))
             limits = (
                 way * widened(way * centre, near, inward, -1),
                 way * widened(way * centre, far, outward, 1),
@@ -160,7 +185,7 @@ def predict_cycles(
         shortest, longest = growth_error.life_limits(low, high, lasted)
         life_band = float(np.floor(shortest)), float(np.ceil(longest))
         share = float(np.isfinite(lives).mean())
-    notes = (*median.warnings, *_notes(median, table, share, len(cases), len(drawn)))
+    notes = (*median.warnings, *_notes(median, table, share, len(outcomes), len(drawn)))
     return CyclePrediction(table, _life(median), life_band, share, int(tested), len(drawn), notes)
 
 
@@ -176,25 +201,15 @@ def _life(result: Result) -> float:
     return float(result.cycles["cycle"].to_numpy().max(initial=0))
 
 
-def _simulate_drawn(case: Case, numbers: Floats) -> _Drawn | None:
-    """Return a joint's peaks in some cycles, or None if it could not be solved."""
-    longest = max(block.repeats for block in case.loading.blocks())
-    if case.solver.cycle_jumping is None and longest > _MOST_UNJUMPED:
-        case = case.replace({"solver.cycle_jumping": True})
+def _simulate_drawn(case: Case) -> Drawn | None:
+    case = cycles_only(case)
+    blocks = tuple(block._replace(steps=1) for block in case.loading.blocks())
+    jumping = None if case.solver.cycle_jumping is False else _JUMPING
     try:
-        result = simulate_cycles(case)
+        result = Result(case, run(Job(case, blocks, "curve", jumping)))
     except InputError:
         return None
-    if result.status == "failed":
-        return None
-    life, table = _life(result), result.cycles
-    peaks = np.full((2, len(numbers)), np.nan)
-    if len(table):
-        # Each joint jumps over other cycles, and slip is smooth in the logarithm of their number.
-        lived, own = numbers <= life, np.log(table["cycle"].to_numpy(float))
-        for row, name in zip(peaks, ("peak_slip", "peak_load"), strict=True):
-            row[lived] = np.interp(np.log(numbers[lived]), own, table[name])
-    return _Drawn(peaks[0], peaks[1], life)
+    return None if result.status == "failed" else Drawn(_life(result), result.cycles)
 
 
 def _slip_is_imposed(case: Case, slips: Floats) -> np.ndarray:

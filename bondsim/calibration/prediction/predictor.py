@@ -312,15 +312,14 @@ class Predictor:
         ):
             raise InputError(f"count is {count!r}, but must be a whole number of specimens.")
         joint, *drawn = self._cases(changes, count or cycle_bands.DRAWS, True, group)
-        median = cycle_bands.simulate_cycles(joint)
+        drawn = [] if count == 0 else drawn
+        median, outcomes = cycle_bands.simulate_with_draws(joint, drawn, count is not None)
         growth, limits = self._growth(median, changes)
         deviation = math.hypot(
             model_error.departure(joint, [test.joint for test in self._tested]),
             0.0 if self._findings.scatter else SCATTER_MEDIAN,
         )
-        found = cycle_bands.predict_cycles(
-            median, [] if count == 0 else drawn, count, growth, deviation, self._tested
-        )
+        found = cycle_bands.predict_cycles(median, outcomes, growth, deviation, self._tested)
         if found.failed_share > 0 and not self._findings.follows_capacity:
             limits.append(
                 "The band of the fatigue life is too narrow. Life is very sensitive to the "
