@@ -284,6 +284,8 @@ def _deviation(bond: Bond, length: float) -> tuple[float, bool]:
             changed |= node["branch"] != node["committed_branch"]
     area = abs(load * reading_change - reading * load_change) / (slip_scale * load_scale)
     error = max(slip_error / slip_scale, abs(load_change - load) / load_scale)
+    if bond.can_yield and bond.setup["free_length"]:
+        area = max(area, _area_on_bond(bond, length) / load_scale)
     if bond.can_yield and bond.setup["yielded_bond"] < 1.0:
         area = max(area, _DOUBT * work_in_doubt(bond) / load_scale)
     if searched:
@@ -291,6 +293,21 @@ def _deviation(bond: Bond, length: float) -> tuple[float, bool]:
     if touched and bond.setup["contact"] == data.FACE_ALONE:
         error = max(error, 10.0 * length / slip_scale)  # so that the tangent splits it accurately
     return max(error / _DEVIATION, area / AREA), changed
+
+
+@inlined
+def _area_on_bond(bond: Bond, length: float) -> float:
+    """Return the area between chord and tangent at the bond's own end, over its largest slip.
+
+    The stretch of a free length that yields can hide that area from the transducer.
+    """
+    node, point = bond.nodes[0], bond.memory[0]
+    slip, force = (
+        node["slip"] - point["slip"],
+        bond.trial["rod_force"] - bond.committed["rod_force"],
+    )
+    reach = max(point["extreme"], max(abs(node["slip"]), bond.setup["slip_floor"]))
+    return float(length * abs(bond.tangent["rod_force"] * slip - node["rate"] * force) / reach)
 
 
 @inlined
