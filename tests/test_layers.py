@@ -106,6 +106,16 @@ def test_a_part_imports_only_what_lies_below_it(part):
     assert others <= (set() if part == "kernel" else below | public)
 
 
+def test_the_kernel_has_one_way_in():
+    assert {part_of(path) for path in FILES if "kernel" in imported(path)} == {
+        "kernel",
+        "simulation",
+    }
+    calling = {"bondsim.kernel.entry"}
+    users = {path.name for path in FILES if calling & set(imported_names(path))}
+    assert users == {"arrays.py", "progress.py"}
+
+
 def test_only_the_loaders_import_by_name():
     users = {path.name for path in FILES if "import_module" in path.read_text(encoding="utf-8")}
     assert users == {"extras.py"}

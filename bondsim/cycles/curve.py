@@ -96,6 +96,7 @@ class Curve:
             raise InputError("skipped must hold whole numbers of cycles, zero or more")
         self._skipped = jumps if jumps is not None and jumps.any() else None
         measured = turns is None if measured is None else measured
+        self._measured = measured
         force, motion = (
             denoise(own) if measured else SmoothedChannel(own, 0.0) for own in (loads, slips)
         )
@@ -201,7 +202,7 @@ class Curve:
 
     @cached_property
     def _sides(self) -> dict[str, EnvelopeSide | None]:
-        return envelope_sides(*self._channels)
+        return envelope_sides(*self._channels, exact=not self._measured)
 
     @property
     def _channels(self) -> tuple[Floats, Floats]:

@@ -24,6 +24,7 @@ _DRIFT = 0.02
 _MOST_POINTS = 200
 _CHUNKS = 2000
 _TOLERANCE = 1e-4
+_HAIR = 1e-6  # a share of a step, or of the range, that is as good as none
 
 
 class EnvelopeSide(NamedTuple):
@@ -37,16 +38,22 @@ class EnvelopeSide(NamedTuple):
     stuck_load: float
 
 
-def envelope_sides(load: Floats, slip: Floats) -> dict[str, EnvelopeSide | None]:
-    """The envelope in tension and in compression; None for a direction that was not loaded."""
+def envelope_sides(load: Floats, slip: Floats, exact: bool) -> dict[str, EnvelopeSide | None]:
+    """The envelope in tension and in compression; None for a direction that was not loaded.
+
+    An ``exact`` curve has no noise and is straight between its rows, however far apart they lie.
+    """
     top, bottom = int(load.argmax()), int(load.argmin())
     greatest = top if load[top] >= -load[bottom] else bottom
     least_load = _LEAST * (load[top] - load[bottom])
     least_slip = _LEAST * abs(slip[greatest] - slip[0])
-    return {
-        name: _side(mirrored(load, way), mirrored(slip, way), least_load, least_slip)
-        for name, way in DIRECTIONS.items()
-    }
+    sides = {}
+    for name, way in DIRECTIONS.items():
+        channels = mirrored(load, way), mirrored(slip, way)
+        sides[name] = _side(
+            *(_with_edges(*channels) if exact else channels), least_load, least_slip
+        )
+    return sides
 
 
 def with_measured_peaks(
@@ -100,7 +107,9 @@ def _side(load: Floats, slip: Floats, least_load: float, least_slip: float) -> E
         top = first[::-1][load[first[::-1]].argmax()]
         if load[first[0] - 1] > max(load[0], 0.0) + _REGAINED * load[top]:
             rows = rows[(rows >= top) | (rows == peak)]
-        stuck = float(load[0])
+        # If it has that load already as it passes the start, it only slides.
+        at_start = first[0] - (slip[first[0]] > slip[0] + _HAIR * np.ptp(slip))
+        stuck = float(load[top if load[at_start] >= (1 - _TOLERANCE) * load[top] else 0])
 
     rows = _in_order_of_slip(slip, rows, peak)
     slips, loads = np.append(slip[0], slip[rows]), np.append(load[0], load[rows])
@@ -112,6 +121,26 @@ def _side(load: Floats, slip: Floats, least_load: float, least_slip: float) -> E
         loads[1] = load[greatest]
     kept = _thinned(slips, loads)
     return EnvelopeSide(slips[kept], loads[kept], stuck)
+
+
+def _with_edges(load: Floats, slip: Floats) -> tuple[Floats, Floats]:
+    """Add rows where the slip passes its start, and where it or the load sets out on new ground."""
+    load, slip = _split(load, slip, slip, np.full(len(slip), slip[0]))
+    load, slip = _split(load, slip, slip, np.maximum.accumulate(slip))
+    return _split(load, slip, load, np.maximum.accumulate(np.where(slip > slip[0], load, -np.inf)))
+
+
+def _split(load: Floats, slip: Floats, values: Floats, levels: Floats) -> tuple[Floats, Floats]:
+    """Add a row on each side of each place where ``values`` pass the level of the row before."""
+    steps = np.flatnonzero((values[:-1] < levels[:-1]) != (values[1:] < levels[:-1]))
+    shares = (levels[steps] - values[steps]) / (values[steps + 1] - values[steps])
+    inside = (shares > 2 * _HAIR) & (shares < 1 - 2 * _HAIR)
+    shares, steps = np.add.outer(shares[inside], [-_HAIR, _HAIR]).ravel(), steps[inside].repeat(2)
+    load, slip = (
+        np.insert(own, steps + 1, own[steps] + shares * (own[steps + 1] - own[steps]))
+        for own in (load, slip)
+    )
+    return load, slip
 
 
 def _exceeds_earlier(values: Floats) -> NDArray[np.bool_]:

@@ -6,6 +6,7 @@ is in use, and tries two billion more (numba issue 8755, CPython issue 66305).
 
 from __future__ import annotations
 
+import contextlib
 import os
 from pathlib import Path
 from typing import Any
@@ -13,16 +14,15 @@ from typing import Any
 
 def enable_caching(dispatcher: Any) -> None:
     """Do as ``cache=True`` does, with the same folders, but try each folder only once."""
-    try:
+    with contextlib.suppress(ImportError, AttributeError):  # numba may change these private names.
         from numba.core.caching import FunctionCache
 
         storage: Any = FunctionCache._impl_class
         locators = [_subclass(own, ensure_cache_path=_try_once) for own in storage._locator_classes]
         cache = _subclass(FunctionCache, _impl_class=_subclass(storage, _locator_classes=locators))
-    except (ImportError, AttributeError):  # These names are private, and numba may change them.
-        dispatcher.enable_caching()
-    else:
         dispatcher._cache = cache(dispatcher.py_func)
+    if dispatcher.stats.cache_path is None:
+        dispatcher.enable_caching()
 
 
 def _subclass(base: type, **changes: object) -> Any:

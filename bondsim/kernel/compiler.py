@@ -137,7 +137,7 @@ class EntryPoint:
             if files.are_whole() and (code := self._load(dispatcher, files, signature)):
                 return code
             files.remove()
-        except (RuntimeError, OSError, AttributeError):
+        except (RuntimeError, OSError):
             _tell(f"compiling {self._name}. No cache folder is writable: {_CHOOSE_FOLDER}")
             with self._compiling():
                 return self._compile(numba.njit(**_OPTIONS)(function), signature)

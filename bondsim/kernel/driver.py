@@ -133,6 +133,8 @@ def _set_stop(bond: Bond, path: Struct) -> None:
     count = path["steps"]
     if path["control"] == data.PATH_CONTROL:
         path["length"] = min(path["length"], step_scale(bond) / count)
+        if not path["until_peak"]:
+            path["length"] = min(path["length"], failure.length_to_pull_out(bond))
     if bond.extended and bond.setup["shortening"]:
         path["stride"] = 0  # the load may fall in a straight line, but the energy does not
         last = bond.nodes[bond.layout["last"]]

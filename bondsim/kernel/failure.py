@@ -14,6 +14,8 @@ from bondsim.kernel.weakening import bond_share
 
 # As shares of the scale: a stress or load that is as good as none, and rounding error.
 _NEGLIGIBLE, _NOISE = 1e-7, 1e-10
+# A pull is aimed this share of the slip scale beyond its end, so that it does not creep up to it.
+_BEYOND = 1e-4
 
 
 @inlined
@@ -65,6 +67,23 @@ def is_pulled_out(bond: Bond) -> bool:
         if setup["spares_strength"] and point["stress"] * way < last_stress:
             return False
     return True
+
+
+@inlined
+def length_to_pull_out(bond: Bond) -> float:
+    """Return how far along the tangent the last point reaches the law's last level, if all do.
+
+    A pull ends there, and not wherever the step that passes it happens to end.
+    """
+    way, length = bond.solver["direction"], 0.0
+    for index in in_use(bond):
+        node, point = bond.nodes[index], bond.memory[index]
+        left = max(point["extreme"], bond.setup["last_slip"]) - point["slip"] * way
+        if left > 0.0 and bond_share(bond, node, point) > 0.0:
+            if not node["rate"] * way > 0.0:
+                return math.inf
+            length = max(length, left / (node["rate"] * way))
+    return length + _BEYOND * scales(bond)[0] if length else math.inf
 
 
 @inlined

@@ -190,6 +190,39 @@ def test_without_the_private_way_to_load(tiny, monkeypatch):
     assert tiny.run() == (14, False)
 
 
+def test_without_the_private_name_of_the_cache(tiny, monkeypatch):
+    def name():
+        """Give numba's own code another name for it than ours."""
+        ours = sys._getframe(2).f_globals["__name__"].startswith("bondsim")
+        return "_old_cache" if ours else "_cache"
+
+    def read(owner):
+        if name() not in vars(owner):
+            raise AttributeError(name())
+        return vars(owner)[name()]
+
+    def write(owner, value):
+        vars(owner)[name()] = value
+
+    monkeypatch.setattr(dispatcher.Dispatcher, "_cache", property(read, write), raising=False)
+    assert [tiny.run(), tiny.run()] == [(14, True), (14, False)]
+
+
+def test_a_rule_in_a_folder_below_is_watched_too(tiny):
+    tiny.run()
+    (tiny.folder / "rules").mkdir()
+    (tiny.folder / "rules" / "new.py").write_text("RULE = 1")
+    assert [tiny.run(), tiny.run()] == [(14, True), (14, False)]
+
+
+def test_the_share_compiled_is_known_only_while_it_goes_on(tiny, monkeypatch):
+    entry, shares = tiny.load(), []
+    advance = entry._advance
+    monkeypatch.setattr(entry, "_advance", lambda: advance() or shares.append(entry.compiled))
+    assert (entry(SEVEN), entry.compiled) == (14, None)
+    assert 0 < shares[0] <= shares[-1] < 1
+
+
 def test_without_the_compiled_function_itself(tiny, monkeypatch):
     compile_it = dispatcher.Dispatcher.compile
     monkeypatch.setattr(dispatcher.Dispatcher, "compile", lambda *given: compile_it(*given) and 0)

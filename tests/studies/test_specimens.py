@@ -8,6 +8,7 @@ import pytest
 
 import bondsim
 from bondsim.errors import BondsimWarning, InputError
+from bondsim.studies.specimens import NewSpecimens
 
 # So short a joint has a uniform stress.
 CASE = bondsim.Case(
@@ -69,6 +70,20 @@ def test_a_study_file_draws_from_a_folder_and_resumes(fit, tmp_path):
     )
     with pytest.raises(InputError, match="the fit changed"):
         bondsim.study(file, fit=other, checkpoint=tmp_path / "chunks")
+
+
+def test_a_fit_whose_specimens_differ_in_their_last_digits_resumes(fit, tmp_path, monkeypatch):
+    rows = bondsim.study(CASE, fit=fit, count=40, checkpoint=tmp_path).rows
+    draw = NewSpecimens._draw
+
+    def on_another_computer(*given):
+        return [
+            case.replace({"law.peak_stress": case.law.peak_stress * (1 + 1e-9)})
+            for case in draw(*given)
+        ]
+
+    monkeypatch.setattr(NewSpecimens, "_draw", on_another_computer)
+    assert rows.equals(bondsim.study(CASE, fit=fit, count=40, checkpoint=tmp_path).rows)
 
 
 def test_a_cluster_gives_the_same_rows(fit, tmp_path):
