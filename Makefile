@@ -7,6 +7,11 @@ BROWSER_TESTS := tests/app/test_browser.py
 QUICK_TESTS := tests/simulation/test_reference*.py tests/kernel tests/records \
 	tests/model tests/calibration/test_fitting.py
 
+# pip would compile every module of every package, which takes longer than installing them. Python
+# compiles the few that are used, and must be allowed to keep them.
+INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --no-compile --editable
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test slow-test lint docs notebooks install-check oldest benchmark fuzz
 
 demo: $(VENV)/.installed
@@ -15,13 +20,13 @@ demo: $(VENV)/.installed
 # pytest has a worker on every core, so threads in the linear algebra would only compete.
 test slow-test oldest: export OMP_NUM_THREADS = 1
 
-test: $(VENV)/.installed-dev
+test: $(VENV)/.installed-test
 	$(PY) .ci/compile_kernels.py
-	$(PY) -m pytest -q -n auto -m "not slow" --ignore $(BROWSER_TESTS)
+	$(PY) -m pytest -q -n auto --dist worksteal -m "not slow" --ignore $(BROWSER_TESTS)
 
 # What `make test` leaves out: `bondsim app` in Chromium, which must be on the PATH, and the tests
 # that are marked slow.
-slow-test: $(VENV)/.installed-dev $(VENV)/.installed-browser
+slow-test: $(VENV)/.installed-test $(VENV)/.installed-browser
 	$(PY) .ci/compile_kernels.py
 	$(PY) -m pytest -q $(BROWSER_TESTS)
 	$(PY) -m pytest -q -n auto -m slow
@@ -65,9 +70,9 @@ $(VENV)/bin/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(VENV)/bin/pip
-	$(PY) -m pip install --quiet --disable-pip-version-check --editable .
+	$(INSTALL) .
 	@touch $@
 
 $(VENV)/.installed-%: pyproject.toml | $(VENV)/bin/pip
-	$(PY) -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(INSTALL) ".[$*]"
 	@touch $@ $(VENV)/.installed

@@ -6,6 +6,7 @@ There is one exception. A result imports bondsim.report within the methods that 
 import ast
 import graphlib
 import re
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -56,8 +57,10 @@ def import_statements(node, in_output_method=False):
         yield from import_statements(child, in_output_method or is_output)
 
 
+@cache
 def imported_names(path):
-    """Yield the dotted names that a file imports from bondsim, but for the one exception."""
+    """Return the dotted names that a file imports from bondsim, but for the one exception."""
+    names = []
     for node, in_output_method in import_statements(ast.parse(path.read_text(encoding="utf-8"))):
         prefix = ""
         if isinstance(node, ast.ImportFrom):
@@ -67,7 +70,8 @@ def imported_names(path):
             top, part, *_ = [*name.split("."), ""]
             excepted = part == "__version__" or (part == "report" and in_output_method)
             if top == "bondsim" and not excepted:
-                yield name
+                names.append(name)
+    return names
 
 
 def imported(path):

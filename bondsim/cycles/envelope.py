@@ -23,7 +23,7 @@ _CREEP = 0.3
 _DRIFT = 0.02
 _MOST_POINTS = 200
 _CHUNKS = 2000
-_TOLERANCE = 1e-4
+_TOLERANCE, _ROUNDING = 1e-4, 1e-12
 _HAIR = 1e-6  # a share of a step, or of the range, that is as good as none
 
 
@@ -47,13 +47,11 @@ def envelope_sides(load: Floats, slip: Floats, exact: bool) -> dict[str, Envelop
     greatest = top if load[top] >= -load[bottom] else bottom
     least_load = _LEAST * (load[top] - load[bottom])
     least_slip = _LEAST * abs(slip[greatest] - slip[0])
-    sides = {}
-    for name, way in DIRECTIONS.items():
-        channels = mirrored(load, way), mirrored(slip, way)
-        sides[name] = _side(
-            *(_with_edges(*channels) if exact else channels), least_load, least_slip
-        )
-    return sides
+    find = _exact_side if exact else _side
+    return {
+        name: find(mirrored(load, way), mirrored(slip, way), least_load, least_slip)
+        for name, way in DIRECTIONS.items()
+    }
 
 
 def with_measured_peaks(
@@ -108,8 +106,7 @@ def _side(load: Floats, slip: Floats, least_load: float, least_slip: float) -> E
         if load[first[0] - 1] > max(load[0], 0.0) + _REGAINED * load[top]:
             rows = rows[(rows >= top) | (rows == peak)]
         # If it has that load already as it passes the start, it only slides.
-        at_start = first[0] - (slip[first[0]] > slip[0] + _HAIR * np.ptp(slip))
-        stuck = float(load[top if load[at_start] >= (1 - _TOLERANCE) * load[top] else 0])
+        stuck = float(load[top if load[first[0] - 1] >= (1 - _TOLERANCE) * load[top] else 0])
 
     rows = _in_order_of_slip(slip, rows, peak)
     slips, loads = np.append(slip[0], slip[rows]), np.append(load[0], load[rows])
@@ -123,11 +120,22 @@ def _side(load: Floats, slip: Floats, least_load: float, least_slip: float) -> E
     return EnvelopeSide(slips[kept], loads[kept], stuck)
 
 
-def _with_edges(load: Floats, slip: Floats) -> tuple[Floats, Floats]:
+def _exact_side(
+    load: Floats, slip: Floats, least_load: float, least_slip: float
+) -> EnvelopeSide | None:
     """Add rows where the slip passes its start, and where it or the load sets out on new ground."""
-    load, slip = _split(load, slip, slip, np.full(len(slip), slip[0]))
-    load, slip = _split(load, slip, slip, np.maximum.accumulate(slip))
-    return _split(load, slip, load, np.maximum.accumulate(np.where(slip > slip[0], load, -np.inf)))
+    loads, slips = _split(load, slip, slip, np.full(len(slip), slip[0]))
+    loads, slips = _split(loads, slips, slips, np.maximum.accumulate(slips))
+    carried = np.maximum.accumulate(np.where(slips > slip[0], loads, -np.inf))
+    if not (side := _side(*_split(loads, slips, loads, carried), least_load, least_slip)):
+        return None
+    if side.slip[side.load.argmax()] - slip[0] <= _HAIR * np.ptp(slip):
+        side = side._replace(stuck_load=float(side.load.max()))
+    # Of those rows, only the corners are worth keeping.
+    rise, run = np.diff(side.load), np.diff(side.slip)
+    off_line = np.abs(rise[:-1] * run[1:] - rise[1:] * run[:-1]) / (run[:-1] + run[1:])
+    kept = np.r_[True, off_line > _ROUNDING * side.load.max(), True] | np.isin(side.slip, slip)
+    return side._replace(slip=side.slip[kept], load=side.load[kept])
 
 
 def _split(load: Floats, slip: Floats, values: Floats, levels: Floats) -> tuple[Floats, Floats]:

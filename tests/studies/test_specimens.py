@@ -73,7 +73,7 @@ def test_a_study_file_draws_from_a_folder_and_resumes(fit, tmp_path):
 
 
 def test_a_fit_whose_specimens_differ_in_their_last_digits_resumes(fit, tmp_path, monkeypatch):
-    rows = bondsim.study(CASE, fit=fit, count=40, checkpoint=tmp_path).rows
+    rows = bondsim.study(CASE, fit=fit, count=80, checkpoint=tmp_path).rows
     draw = NewSpecimens._draw
 
     def on_another_computer(*given):
@@ -83,7 +83,7 @@ def test_a_fit_whose_specimens_differ_in_their_last_digits_resumes(fit, tmp_path
         ]
 
     monkeypatch.setattr(NewSpecimens, "_draw", on_another_computer)
-    assert rows.equals(bondsim.study(CASE, fit=fit, count=40, checkpoint=tmp_path).rows)
+    assert rows.equals(bondsim.study(CASE, fit=fit, count=80, checkpoint=tmp_path).rows)
 
 
 def test_a_cluster_gives_the_same_rows(fit, tmp_path):
