@@ -126,6 +126,10 @@ def _exact_side(
     """Add rows where the slip passes its start, and where it or the load sets out on new ground."""
     loads, slips = _split(load, slip, slip, np.full(len(slip), slip[0]))
     loads, slips = _split(loads, slips, slips, np.maximum.accumulate(slips))
+    # Of a plateau that begins on old ground, the peak is the part on new ground.
+    new = _exceeds_earlier(slips)
+    top = loads[new].max(initial=0.0)
+    loads[~new & (np.abs(loads - top) < _HAIR * top)] = (1 - _HAIR) * top
     carried = np.maximum.accumulate(np.where(slips > slip[0], loads, -np.inf))
     if not (side := _side(*_split(loads, slips, loads, carried), least_load, least_slip)):
         return None
