@@ -101,24 +101,19 @@ def start_compiling(plan: Plan) -> None:
 def at_rest(plans: Sequence[Plan]) -> Joints:
     """Return joints that have never been loaded. Their jobs have no legs as yet."""
     jobs, setups = bytearray(), bytearray()
-    knots: list[Any] = []
-    modes: list[Any] = []
-    gauges: list[Any] = []
-    zones: list[Any] = []
+    tables: tuple[list[Any], ...] = [], [], [], []
     nodes = columns = 0
     for plan in plans:
+        parts: tuple[list[Any], ...] = plan.mesh.knots, plan.modes, plan.gauges, plan.zones
         places = []
-        for rows, own in zip(
-            (knots, modes, gauges, zones),
-            (plan.mesh.knots, plan.modes, plan.gauges, plan.zones),
-            strict=True,
-        ):
+        for rows, own in zip(tables, parts, strict=True):
             places += [len(rows), len(rows) + len(own)]
             rows += own
         jobs += _JOB.pack(*places, 0, 0, 0, 0, data.UNFINISHED)
         setups += _SETUP.pack(*plan.setup.values())
         # One more than there are nodes: the kernel clears the others by copying the last.
         nodes, columns = max(nodes, plan.mesh.elements + 2), max(columns, len(plan.columns))
+    knots, modes, gauges, zones = tables
     return Joints(
         np.frombuffer(jobs, data.JOB),
         np.frombuffer(setups, data.SETUP),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -127,8 +127,9 @@ def simulate_with_draws(
     drawn = cache(lambda place: _simulate_drawn(cases[place]))
     # The joint itself takes longest, so the draws that are needed in any case go beside it.
     places = _evenly(len(cases), len(cases) if every else FEWEST_DRAWS)
-    tasks = [partial(simulate_cycles, joint), *(partial(drawn, place) for place in places)]
-    median: Any = in_threads(lambda task: task(), tasks, cores())[0]
+    median: Any = in_threads(
+        lambda place: simulate_cycles(joint) if place < 0 else drawn(place), [-1, *places], cores()
+    )[0]
     if not every:
         count = max(_CYCLES_IN_ALL // max(len(median.cycles), 1), FEWEST_DRAWS)
         places = _evenly(len(cases), count)
