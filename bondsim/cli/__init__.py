@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -69,6 +70,17 @@ def _options(
 
 def main() -> None:
     """Run the command line, and exit with its status."""
+    try:
+        _run()
+    except SystemExit as ending:
+        # Python's own exit would wait for the compiler, which can take seconds to stop.
+        progress = sys.modules.get("bondsim.simulation.progress")
+        if progress and progress.compiling() and isinstance(ending.code, int):
+            os._exit(ending.code)  # _run has flushed the output
+        raise
+
+
+def _run() -> None:
     tolerate_any_text()
     # The imports make many objects that live to the end. Searching them for garbage, as they
     # load and again at exit, takes about a quarter of a short command's time.

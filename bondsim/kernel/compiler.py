@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import gc
 import hashlib
@@ -95,6 +96,7 @@ class EntryPoint:
         self._lock = threading.Lock()
         self._loading: Future[Compiled] | None = None
         self._call: Compiled | None = function if numba.config.DISABLE_JIT else None
+        self._ending = False
         self.compiled: float | None = None
 
     def __call__(self, *arrays: Any) -> int:
@@ -112,13 +114,20 @@ class EntryPoint:
             if (loading := self._loading) is None:
                 loading = Future()
                 arguments = tuple(numba.typeof(array) for array in arrays), loading
-                threading.Thread(target=self._deliver, args=arguments, daemon=True).start()
+                thread = threading.Thread(target=self._deliver, args=arguments, daemon=True)
+                thread.start()
                 self._loading = loading
+                atexit.register(self._end, thread)
         if wait([loading], seconds).done:
             if loading.exception() is not None:
                 self._loading = None
             self._call = loading.result()
         return self._call is not None
+
+    def _end(self, thread: threading.Thread) -> None:
+        """Wait at exit for the thread to give up, since Python would crash while it is in LLVM."""
+        self._ending = True
+        thread.join()
 
     def _deliver(self, signature: tuple[Any, ...], loading: Future[Compiled]) -> None:
         try:
@@ -167,6 +176,8 @@ class EntryPoint:
                 gc.enable()
 
     def _advance(self) -> None:
+        if self._ending:
+            raise SystemExit
         self.compiled = min((self.compiled or 0.0) + _BY_FUNCTION / self._functions, _BY_FUNCTION)
 
     def _load(

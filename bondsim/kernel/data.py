@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -23,8 +24,13 @@ def _integers(*names: str) -> list[tuple[str, Any]]:
 
 
 def _record(*groups: list[tuple[str, Any]]) -> np.dtype[Any]:
-    """Return a record with the fields of some groups. Rules may share a field."""
-    return np.dtype(list(dict(field for group in groups for field in group).items()), align=True)
+    """Return a record with the fields of some groups. NumPy refuses a name that comes twice."""
+    return np.dtype([field for group in groups for field in group], align=True)
+
+
+def _of_rules(names: Iterable[tuple[str, ...]]) -> list[tuple[str, Any]]:
+    """Return the fields that the rules declare. They may share one, but only with each other."""
+    return _floats(*dict.fromkeys(name for own in names for name in own))
 
 
 # How the marched elements join the closed form.
@@ -54,7 +60,7 @@ SETUP = _record(
     _floats("first_start", "region_stiffness", "mismatch"),  # of the closed-form region
     # The slips at which the law's first line ends, it begins to fall, and it levels off.
     _floats("linear_limit", "debond_slip", "last_slip"),
-    *(_floats(*rule.settings) for rule in RULES),
+    _of_rules(rule.settings for rule in RULES),
     _floats("longest_step"),  # this and `spares_strength` are the rule's traits
     _floats("cycle_weight"),  # the number of cycles whose wear or ratcheting this one stands for
     _floats("host_shear", "free_rod", "seating", "seating_load", "gap", "contact_stiffness"),
@@ -102,7 +108,7 @@ NODE = _record(
 MEMORY = _record(
     _floats("slip", "stress", "extreme", "stored", "dissipated"),
     _floats("wear"),  # a rule that takes strength away leaves a share exp(-wear) of it
-    *(_floats(*rule.memory) for rule in RULES),
+    _of_rules(rule.memory for rule in RULES),
     _floats("plastic_strain", "plastic_travel"),  # of the rod before it; the second sums both ways
     _floats("yielded"),  # the share of its length over which the rod has yielded
     _floats("weakened_stored", "weakened_loss"),  # its energies at its share of the law's stress

@@ -42,8 +42,9 @@ class Trace(NamedTuple):
 
 
 class Response(NamedTuple):
-    """The load in N at a slip, and the stiffness in N/mm with which it would go on.
+    """The load in N at a slip, and the tangent stiffness there in N/mm.
 
+    At a corner, as where the face is about to bear, the tangent can be that of either side.
     ``status`` is "completed", "ruptured", or "failed" if no equilibrium was found. The last two
     come with no load.
     """

@@ -29,6 +29,7 @@ from bondsim.simulation.steel import Yielding, yielding_of
 if TYPE_CHECKING:
     import pandas as pd
 
+_NO_LOAD = 1e-10  # as a share of the largest
 _WHOLE = ("leg", "skipped_cycles")
 _AT_TARGETS = ("load", "slip", "free_slip", "transition", "debonded_length", "slip_jump")
 
@@ -243,6 +244,8 @@ class Result(CycleFrames, Reported):
     def _curve(self) -> Curve:
         points = self._with("curve").curve
         load, slip, control = points["load"], points["slip"], points["control"]
+        # The sign of a load that is only rounding error must not decide where the curve crosses.
+        load = np.where(np.abs(load) > _NO_LOAD * self._run.extremes.largest_load, load, 0.0)
         ends = np.unique(np.concatenate([[0], np.flatnonzero(control >= 0), [len(points) - 1]]))
         controls = [name for name in ("load", "slip") if (control == CONTROLS[name]).any()]
         return Curve(

@@ -10,9 +10,8 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
+from itertools import repeat
 from typing import Any
-
-import numpy as np
 
 from bondsim.errors import InputError
 from bondsim.model import Case
@@ -28,8 +27,8 @@ FORMAT = 2
 VERSION_OF_FORMAT_1 = "0.1.0"
 # Another machine's exp and log may differ in their last digits.
 _ROUNDING = 1e-12
-# Two fits are the same if so many rows agree to this share.
-_ROWS_REPEATED, _SAME_ANSWER = 16, 1e-6
+# A fit's specimens are found by simulating, so they differ by more between machines and versions.
+_SAME_FIT, _ROWS_REPEATED = 1e-6, 16
 # Checkpoints hold a digest of these words, so they must never change.
 _STORED_NAMES: dict[type, str] = {
     Distribution: "Distribution",
@@ -67,7 +66,7 @@ def changed(plan: StudyPlan, stored: dict[str, Any]) -> list[str]:
         if name == "case":
             alike = _same_case(earlier, part)
         elif name == "fit" and isinstance(earlier, list) and len(earlier) == len(part):
-            alike = all(map(_same_case, earlier, part))
+            alike = all(map(_same_case, earlier, part, repeat(_SAME_FIT)))
         else:
             alike = earlier == part
         if not alike:
@@ -78,9 +77,9 @@ def changed(plan: StudyPlan, stored: dict[str, Any]) -> list[str]:
 def changed_in_rows(plan: StudyPlan, chunk: int, saved: NamedLists, other_fit: bool) -> list[str]:
     """Name what a saved chunk shows to have changed.
 
-    Equal inputs may give other draws, as under a SciPy with another Sobol sequence. And the same
-    fit may seem another, since the last digits of its specimens depend on the computer and the
-    version. Then the first rows are simulated again, and decide.
+    Equal inputs may give other draws, as under a SciPy with another Sobol sequence. And format 1
+    has only a digest of its fit's specimens, which their last digits change. If that shows an
+    ``other_fit``, the peaks of a plain pull can still show that it is the same.
     """
     values = plan.values(plan.numbers(chunk))
     if not same({name: saved.get(name) for name in values}, values):
@@ -88,36 +87,36 @@ def changed_in_rows(plan: StudyPlan, chunk: int, saved: NamedLists, other_fit: b
     if not other_fit:
         return []
     values = {name: column[:_ROWS_REPEATED] for name, column in values.items()}
-    rows = run_chunk(plan.case, values, False, plan.drawn(values), None)
-    then, now = (
-        np.array([columns[name][:_ROWS_REPEATED] for name in ("peak_load", "slip_at_peak")], float)
-        for columns in (saved, rows)
-    )
-    return [] if np.allclose(then, now, rtol=_SAME_ANSWER, atol=0) else ["fit"]
+    cases = plan.drawn(values) or []
+    if not all(isinstance(one, Case) and one.loading.control == "path" for one in cases):
+        return ["fit"]
+    rows, peaks = run_chunk(plan.case, values, False, cases, None), ("peak_load", "slip_at_peak")
+    alike = all(same(saved[name][:_ROWS_REPEATED], rows[name], _SAME_FIT) for name in peaks)
+    return [] if alike else ["fit"]
 
 
-def same(stored: Any, value: Any) -> bool:
+def same(stored: Any, value: Any, share: float = _ROUNDING) -> bool:
     """Whether plain data is what was stored, but for rounding, spelling and keys added since."""
     if isinstance(stored, dict) and isinstance(value, dict):
-        return all(key in value and same(stored[key], value[key]) for key in stored)
+        return all(key in value and same(stored[key], value[key], share) for key in stored)
     if isinstance(stored, list) and isinstance(value, list):
-        return len(stored) == len(value) and all(map(same, stored, value))
+        return len(stored) == len(value) and all(map(same, stored, value, repeat(share)))
     if isinstance(stored, float) and isinstance(value, float):
-        return math.isclose(stored, value, rel_tol=_ROUNDING)
+        return math.isclose(stored, value, rel_tol=share)
     if isinstance(stored, str) and stored != value:
         with contextlib.suppress(InputError):
             return bool(value_of(stored.strip(), ".") == value)
     return bool(stored == value)
 
 
-def _same_case(stored: Any, tables: dict[str, Any]) -> bool:
-    if same(stored, tables) and same(tables, stored):
+def _same_case(stored: Any, tables: dict[str, Any], share: float = _ROUNDING) -> bool:
+    if same(stored, tables, share) and same(tables, stored, share):
         return True
     try:
         reread = Case._build(stored).to_dict()
     except InputError:
         return False
-    return same(reread, tables) and same(tables, reread)
+    return same(reread, tables, share) and same(tables, reread, share)
 
 
 def _changed_since_format_1(plan: StudyPlan, stored: dict[str, Any]) -> list[str]:

@@ -60,7 +60,7 @@ class FolderStore:
             changed = inputs.changed(plan, stored)
         parts = {name: part for name, part in stored.items() if name != "format"}
         self._inputs_checksum = zlib.crc32(json.dumps(parts).encode())
-        if changed in ([], ["fit"]):
+        if not changed or (changed == ["fit"] and stored["format"] == 1):
             for chunk in range(plan.chunks):
                 if (columns := self._verified(chunk)) is not None:
                     changed = inputs.changed_in_rows(plan, chunk, columns, bool(changed))

@@ -6,6 +6,7 @@ The folder 5d4e3ab is from the second release, which also called itself 0.1.0. N
 import json
 import math
 import shutil
+from contextlib import nullcontext
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +17,7 @@ import bondsim
 from bondsim import InputError
 from bondsim.cli import app
 from bondsim.studies import plan, rows
+from bondsim.studies.specimens import NewSpecimens
 
 pytestmark = pytest.mark.filterwarnings("ignore::bondsim.BondsimWarning")
 
@@ -116,6 +118,20 @@ def test_draws_that_come_out_otherwise_are_not_mixed_in(tmp_path, monkeypatch):
     monkeypatch.setattr(plan, "uniforms", lambda *arguments: 1 - uniforms(*arguments))
     with pytest.raises(InputError, match="values drawn changed"):
         bondsim.study(file, checkpoint=folder)
+
+
+@pytest.mark.parametrize(("change", "resumes"), [(1e-10, True), (1e-3, False)])
+def test_a_fit_known_by_its_digest_is_judged_by_its_rows(change, resumes, tmp_path, monkeypatch):
+    file, folder = copied("5d4e3ab/fit", tmp_path / "chunks")
+    draw = NewSpecimens._draw
+
+    def changed(*given):
+        name = "law.peak_stress"
+        return [case.replace({name: case.get(name) * (1 + change)}) for case in draw(*given)]
+
+    monkeypatch.setattr(NewSpecimens, "_draw", changed)
+    with nullcontext() if resumes else pytest.raises(InputError, match="the fit changed"):
+        assert bondsim.study(file, checkpoint=folder).rows["version"][0] == "0.1.0"
 
 
 def test_a_case_saved_without_todays_default_keys_is_the_same_case(tmp_path):

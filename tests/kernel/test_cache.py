@@ -11,7 +11,7 @@ import threading
 import numba
 import numpy as np
 import pytest
-from numba.core import caching, cpu, dispatcher
+from numba.core import caching, compiler_lock, cpu, dispatcher
 from windows import deny_writing
 
 from bondsim.kernel import cache, compiler
@@ -251,6 +251,18 @@ def test_two_processes_at_once_and_then_a_third(tiny):
     answer, said = tiny.start().communicate()
     assert (answer, "compiling the solver" in said) == ("14\n", False)
     assert len(tiny.files()) == 3
+
+
+def test_an_exit_waits_until_the_compiler_has_given_up(tiny, monkeypatch):
+    at_exit, entry = [], tiny.load()
+    monkeypatch.setattr(compiler.atexit, "register", lambda *call: at_exit.append(call))
+    with compiler_lock.global_compiler_lock:
+        assert not entry.is_ready((SEVEN,), 0.0)
+        entry._ending = True
+    [(end, thread)] = at_exit
+    end(thread)
+    assert isinstance(entry._loading.exception(0), SystemExit)
+    assert tiny.run() == (14, True)
 
 
 def test_ctrl_c_ends_the_wait_for_the_compiler_and_the_next_call_resumes(tiny, monkeypatch):

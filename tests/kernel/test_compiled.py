@@ -2,6 +2,7 @@
 
 import json
 import os
+import runpy
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +14,7 @@ from random_cases import random_case
 from small_cases import LAW, STEEL, bar
 
 import bondsim
-from bondsim.kernel import compiler, pipeline, pointers
+from bondsim.kernel import compiler, data, pipeline, pointers, rules
 
 pytestmark = pytest.mark.filterwarnings("ignore::bondsim.BondsimWarning")
 compiled = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
@@ -41,6 +42,13 @@ def test_an_allocation_does_not_compile():
     with pytest.raises(numba.TypingError, match="empty"):
         allocate.compile((numba.int64,))
     assert numba.njit(allocate.py_func)(3) == 3
+
+
+@pytest.mark.parametrize("part", [{"settings": ("hardening",)}, {"memory": ("wear",)}])
+def test_a_rule_cannot_take_a_name_that_the_joint_has(monkeypatch, part):
+    monkeypatch.setattr(rules, "RULES", (*rules.RULES, rules.RULES[0]._replace(**part)))
+    with pytest.raises(ValueError, match=r"hardening|wear"):
+        runpy.run_path(data.__file__)
 
 
 def test_two_threads_give_the_same_results():

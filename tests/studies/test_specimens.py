@@ -84,6 +84,11 @@ def test_a_fit_whose_specimens_differ_in_their_last_digits_resumes(fit, tmp_path
 
     monkeypatch.setattr(NewSpecimens, "_draw", on_another_computer)
     assert rows.equals(bondsim.study(CASE, fit=fit, count=80, checkpoint=tmp_path).rows)
+    # A change that no peak of these rows would show.
+    rule = {"hysteresis.kind": "ratcheting"}
+    monkeypatch.setattr(NewSpecimens, "_draw", lambda *on: [one.replace(rule) for one in draw(*on)])
+    with pytest.raises(InputError, match="the fit changed"):
+        bondsim.study(CASE, fit=fit, count=80, checkpoint=tmp_path)
 
 
 def test_a_cluster_gives_the_same_rows(fit, tmp_path):

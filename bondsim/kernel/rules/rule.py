@@ -34,7 +34,8 @@ class Rule(NamedTuple):
         Moves the rule's own memory to a converged slip. Returns the stress, the energy stored,
         and that newly dissipated.
     settings
-        The numbers that it reads from the setup, which that class supplies.
+        The numbers that it reads from the setup, which that class supplies. None may have the
+        name of one of the joint's own in `data.SETUP`.
     memory
         The numbers that it keeps at each point, from zero, beside those in `data.MEMORY`.
     drifts
