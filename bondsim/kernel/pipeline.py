@@ -11,7 +11,7 @@ from typing import Any
 
 import numba
 from llvmlite import binding
-from numba.core import codegen, compiler, compiler_machinery, ir, untyped_passes
+from numba.core import codegen, compiler, compiler_machinery, ir, ir_utils, untyped_passes
 
 # Passes for parts of Python that no kernel uses.
 _NEEDLESS = {
@@ -35,6 +35,7 @@ class _LeaveOut(compiler_machinery.FunctionPass):  # type: ignore[misc]
                 value = statement.value
                 if isinstance(value, ir.Expr) and value.op == "getattr" and value.attr in names:
                     statement.value = ir.Const(False, value.loc)
+        state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
         return True
 
 

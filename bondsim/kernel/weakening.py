@@ -11,7 +11,7 @@ from bondsim.kernel.compiler import inlined, kernel
 from bondsim.kernel.data import Bond, Struct, Structs
 from bondsim.kernel.hysteresis import remember, respond
 
-# A share of a node's length that is rounding error.
+# A share, as of a node's length, that is rounding error.
 _ROUNDING = 1e-9
 
 
@@ -172,9 +172,10 @@ def _remember_node(bond: Bond, index: int) -> None:
     if setup["shortening"]:
         holds = embedded * holds + node["zone"] * _regained(bond, node, point)
         mean = _mean_embedded(setup, node, first, node["slip"])
-        work = mean * (loss + node["zone"] * (point["stored"] - stored))
+        gain = node["zone"] * (point["stored"] - stored)
         # The mean is rough, but a move that is elastic loses nothing.
-        loss = min(max(work - (holds - held), min(loss, 0.0)), max(loss, 0.0))
+        if abs(loss) > _ROUNDING * abs(gain):
+            loss = max(mean * (loss + gain) - (holds - held), min(loss, 0.0))
     # A share of the bond that is lost by yield takes its stored energy with it.
     keeps = _after_yield(setup, point["yielded"])
     point["weakened_loss"] += 0.5 * ((kept + keeps) * loss + (kept - keeps) * (held + holds))

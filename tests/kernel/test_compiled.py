@@ -85,7 +85,10 @@ def in_new_process(cases, before="", cache=None):
     settings |= {"NUMBA_CACHE_DIR": cache} if cache else {}
     script = SCRIPT.format(before=before, cases=cases)
     done = subprocess.run(
-        [sys.executable, "-c", script], env=os.environ | settings, capture_output=True, text=True
+        [sys.executable, "-P", "-c", script],
+        env=os.environ | settings,
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0, done.stderr
     stresses, counts = json.loads(done.stdout)
