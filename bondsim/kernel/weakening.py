@@ -175,7 +175,9 @@ def _remember_node(bond: Bond, index: int) -> None:
         gain = node["zone"] * (point["stored"] - stored)
         # The mean is rough, but a move that is elastic loses nothing.
         if abs(loss) > _ROUNDING * abs(gain):
-            loss = max(mean * (loss + gain) - (holds - held), min(loss, 0.0))
+            work = mean * (loss + gain)
+            loss = max(work - (holds - held), min(loss, 0.0))
+            holds = held + work - loss
     # A share of the bond that is lost by yield takes its stored energy with it.
     keeps = _after_yield(setup, point["yielded"])
     point["weakened_loss"] += 0.5 * ((kept + keeps) * loss + (kept - keeps) * (held + holds))

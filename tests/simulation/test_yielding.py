@@ -307,7 +307,7 @@ def test_random_joints_converge_and_conserve_energy(seed):
         assert result.history["rod_force"].max() <= breaking * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("seed", [39, 58, 226, 519, 929, 1072, 2329, 13127, 15005])
+@pytest.mark.parametrize("seed", [39, 58, 226, 519, 624, 929, 1072, 2329, 13127, 15005])
 def test_energy_balances_in_hard_cases(seed):
     """A bond that weakens in a step, no hardening beside a contact, and slips that underflow."""
     result = bondsim.simulate(random_case(seed, rules=ALL_RULES, limits=seed % 2 == 1, steel=True))
