@@ -121,9 +121,8 @@ def _open(bond: Bond, path: Struct, output: Recording, leg: Struct) -> bool:
         path["length"] = 10.0 * step_scale(bond)
     path["open"], path["rows_done"], path["jumping"] = True, 0, False
     path["stride"], path["aimed"] = 0 if free else path["steps"], math.inf
-    path["wasted"] = path["tries"] = path["stalls"] = path["relaxations"] = bond.solver[
-        "failed_shots"
-    ] = 0
+    path["wasted"] = path["tries"] = path["stalls"] = path["relaxations"] = 0
+    bond.solver["failed_shots"] = 0
     return True
 
 

@@ -78,6 +78,7 @@ def commit(bond: Bond) -> None:
         summary["slip_before_bearing"] = summary["largest_slip"]
     bond.counts["steps"] += 1
     if bond.can_yield:
-        if not summary["yielded"] and rod.share_of_limit(bond) > 1.0 - rod.ON_LIMIT:
-            summary["yielded"], summary["slip_at_yield"] = True, trial["reading"]
         summary["share_of_limit"] = rod.share_of_limit(bond)
+        if not summary["yielded"] and summary["share_of_limit"] > 1.0 - rod.ON_LIMIT:
+            summary["yielded"], summary["slip_at_yield"] = True, trial["reading"]
+            summary["share_of_limit"] = rod.share_of_limit(bond)  # the limit is now its strength

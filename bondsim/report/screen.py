@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from bondsim.report.common.panels import drop_empty_panels
 from bondsim.report.common.style import (
     MOST_NAMED_GROUPS,
+    drawn_points,
     group_mark,
     label,
     literal,
@@ -113,8 +114,8 @@ def overlay_png(results: Mapping[float, Result], tests: Sequence[tuple[float, Re
     left, right = ax.get_xlim()
     at_free_end = bool(tests) and not any(record.loaded_end_measured for _, record in tests)
     for length, result in sorted(results.items()):
-        slip = result._solved["free_slip" if at_free_end else "slip"].to_numpy()
-        load = result._solved["load"].to_numpy()
+        slip = drawn_points(result)["free_slip" if at_free_end else "slip"].to_numpy()
+        load = drawn_points(result)["load"].to_numpy()
         keep = thin(load, slip)
         ax.plot(slip[keep], load[keep] / 1e3, c=colours[length], lw=2.0, label=f"{length:g} mm")
         right = max(right, 1.2 * result.slip_at_peak)

@@ -53,7 +53,7 @@ def simulate(case: Case) -> Result:
     if not isinstance(case, Case):
         raise InputError(f"simulate takes a Case, not {type(case).__name__}: use load_case(path).")
     try:
-        return simulated(case, Job(case, keep="profiles"))
+        return simulated(Job(case, keep="profiles"))
     except InputError as error:
         raise InputError(f"{case.source}: {error}" if case.source else str(error)) from None
 

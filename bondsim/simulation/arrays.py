@@ -15,15 +15,14 @@ from bondsim.kernel import data, entry
 from bondsim.kernel.compiler import EntryPoint
 from bondsim.kernel.data import Floats, Structs
 from bondsim.model.loading import Block
-from bondsim.simulation.pauses import pause
+from bondsim.simulation.pauses import SECONDS_BETWEEN_PAUSES, pause
 from bondsim.simulation.plan import Plan
 
 CONTROLS = {"load": data.LOAD_CONTROL, "slip": data.SLIP_CONTROL, "path": data.PATH_CONTROL}
 # The nodes that the kernel solves before it hands back to Python: a few hundredths of a second.
 _EFFORT = np.array([2_000_000])
-_SECONDS_BETWEEN_PAUSES = 0.1
 # Room for points at first: so many, and so many more for each leg. It doubles when it is full.
-_POINTS, _POINTS_PER_LEG = 64, 6
+_POINTS, POINTS_PER_LEG = 64, 6
 # Up to this many legs are kept for the next history that has the same, as most in a study do.
 _MOST_REMEMBERED = 5000
 
@@ -72,9 +71,9 @@ class Joints(NamedTuple):
 
         Return the points, with room to spare, and whether Ctrl-C cut them short.
         """
-        room = _POINTS + _POINTS_PER_LEG * len(legs) + 2 * len(self.jobs)
+        room = _POINTS + POINTS_PER_LEG * len(legs) + 2 * len(self.jobs)
         points = np.empty((room, self.latest.shape[1]))
-        while not build.is_ready(_EXAMPLE, _SECONDS_BETWEEN_PAUSES):
+        while not build.is_ready(_EXAMPLE, SECONDS_BETWEEN_PAUSES):
             pause()
         try:
             while not build(*self, legs, points, *profiles, _EFFORT):

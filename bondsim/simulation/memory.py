@@ -12,11 +12,10 @@ from pathlib import Path
 
 from bondsim.errors import InputError
 from bondsim.model import Case
+from bondsim.simulation.arrays import POINTS_PER_LEG
 from bondsim.simulation.plan import column_names
 
 _BYTES_PER_NUMBER = 8
-# The room for the points that are solved between the rows, of which a leg usually has a few.
-_POINTS_PER_LEG = 6
 # Work smaller than this starts without a look at the memory, which would slow a short history.
 _SMALL = 50e6
 # The limit of a container, under each version of Linux's control groups.
@@ -40,7 +39,7 @@ def check_memory(case: Case, copies: float = 2, bytes_per_target: float = 100) -
         targets += len(block.targets) * block.repeats
         steps += len(block.targets) * block.repeats * block.steps
     row = len(column_names(case)) * _BYTES_PER_NUMBER
-    needed = (copies * steps + _POINTS_PER_LEG * targets) * row + targets * bytes_per_target
+    needed = (copies * steps + POINTS_PER_LEG * targets) * row + targets * bytes_per_target
     if needed < _SMALL or needed <= (free := free_memory()):
         return
     advice = "Lower loading.steps"

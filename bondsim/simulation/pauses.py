@@ -9,6 +9,8 @@ from bondsim.simulation.progress import show_progress
 
 # Ctrl-C reaches only the main thread, which passes it on to its workers by setting this event.
 stop_request: ContextVar[threading.Event | None] = ContextVar("stop_request", default=None)
+# The longest that a wait goes on without a pause.
+SECONDS_BETWEEN_PAUSES = 0.1
 
 
 def pause(done: float | None = None) -> None:

@@ -104,9 +104,7 @@ class Result(CycleFrames, Reported):
     def _with(self, *enough: str) -> Run:
         """Return a run that kept enough. A result of `simulate_many` is simulated again for it."""
         if self._run.keep not in (*enough, "profiles"):
-            check_memory(self.case)
-            with Progress("Simulating", history=True):
-                self._run = run(Job(self.case, keep="profiles"))
+            self._run = _run_in_view(Job(self.case, keep="profiles"))
         return self._run
 
     @cached_property
@@ -191,7 +189,7 @@ class Result(CycleFrames, Reported):
             raise InputError(f'A result with the status "{self.status}" cannot be extended.')
         further = Loading._build(loading)
         case = self.case.replace({"loading": self.case.loading.then(further)})
-        return simulated(case, Job(case, further.blocks(), "profiles"), self._with())
+        return simulated(Job(case, further.blocks(), "profiles"), self._with())
 
     def summary(self) -> dict[str, Any]:
         """Return what ``bondsim run --json`` prints."""
@@ -270,14 +268,12 @@ class Result(CycleFrames, Reported):
         return save_result(self, folder)
 
 
-def simulated(case: Case, job: Job, after: Run | None = None) -> Result:
+def simulated(job: Job, after: Run | None = None) -> Result:
     """Run a job for a user: give its warnings, and raise if it stops for want of an answer."""
-    check_memory(case)
     try:
-        with Progress("Simulating", history=True):
-            result = Result(case, run(job, after))
+        result = Result(job.case, _run_in_view(job, after))
     except Interrupted as stop:
-        result = Result(case, stop.run)
+        result = Result(job.case, stop.run)
     failure = ""
     if result.status == "failed":
         result.warnings, failure = result.warnings[:-1], result.warnings[-1]
@@ -288,6 +284,13 @@ def simulated(case: Case, job: Job, after: Run | None = None) -> Result:
     if failure:
         raise SolverError(failure, result)
     return result
+
+
+def _run_in_view(job: Job, after: Run | None = None) -> Run:
+    """Run a job if it fits in memory, and show its progress."""
+    check_memory(job.case)
+    with Progress("Simulating", history=True):
+        return run(job, after)
 
 
 def _frame(points: Any) -> pd.DataFrame:

@@ -11,13 +11,12 @@ from contextvars import copy_context
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
-from bondsim.simulation.pauses import pause, stop_request
+from bondsim.simulation.pauses import SECONDS_BETWEEN_PAUSES, pause, stop_request
 from bondsim.simulation.progress import Progress
 
 Share = TypeVar("Share")
 Done = TypeVar("Done")
 
-_SECONDS_BETWEEN_PAUSES = 0.1
 # A worker that takes longer than this to stop is waiting for the compiler, and stops after that.
 _SECONDS_TO_STOP = 0.5
 
@@ -94,7 +93,7 @@ def _next_ending(endings: SimpleQueue[BaseException | None]) -> BaseException | 
     """Wait for a worker to end, and return its error if it had one."""
     while True:
         try:
-            return endings.get(timeout=_SECONDS_BETWEEN_PAUSES)
+            return endings.get(timeout=SECONDS_BETWEEN_PAUSES)
         except Empty:
             pass
         pause()

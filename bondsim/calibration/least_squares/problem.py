@@ -205,10 +205,8 @@ class Problem:
 
     def _meshed_alike(self, first: Sequence[Trial], second: Sequence[Trial]) -> bool:
         """Tell whether each test would get as many elements in one trial as in another."""
-        pairs, most = (
-            dict(zip(self._places, zip(first, second, strict=True), strict=True)),
-            self.most_elements,
-        )
+        pairs = dict(zip(self._places, zip(first, second, strict=True), strict=True))
+        most = self.most_elements
         return all(
             one
             and other
