@@ -37,6 +37,18 @@ def test_replicate_failure_loads_give_students_interval():
     assert width(fit) == pytest.approx(2 * 2.776 * stresses.std(ddof=1) / math.sqrt(5), rel=0.05)
 
 
+def test_the_last_digits_of_the_tests_do_not_change_the_draws():
+    """Four slips and two values leave two degrees of freedom, but for rounding either way."""
+    loading = {"protocol": "toumpanaki", "reference": 30e3}
+    case = joint().replace({"loading": loading, "seating": {"displacement": 0.2, "load": 1e3}})
+    drawn = []
+    for change in np.arange(6) * 1e-10:
+        test = bondsim.Specimen(slips=[0.35 + change, 0.53, 0.69, 0.89])
+        fit = bondsim.fit(case, test, ["seating.displacement", "law.peak_slip"], restarts=0)
+        drawn.append(fit.samples(20)["law.peak_slip"])
+    assert np.ptp(drawn, axis=0).max() < 1e-4
+
+
 def test_specimens_that_differ_widen_the_interval_to_their_scatter():
     rng, stresses = np.random.default_rng(0), np.array([8.2, 9.6, 9.0, 8.7, 9.5])
     tests = []

@@ -84,8 +84,4 @@ def test_the_page_is_current(found):
     assert NUMBER.sub("#", page) == NUMBER.sub("#", fresh)
     for old, new in zip(NUMBER.finditer(page), NUMBER.finditer(fresh), strict=True):
         last_digit = 10.0 ** -len(old[1]) if old[1] else 0
-        # The upper limit of a slip's band is the fifth highest of 200 draws with a long tail. It
-        # has come out from 0.53 to 0.60 on different processors, whose rounding changes the draws.
-        drawn = re.search(r"\| G_1\d+, level \d \|.* to $", page[old.start() - 99 : old.start()])
-        allowed = 0.1 * float(old[0]) if drawn else 1.5 * last_digit
-        assert abs(float(old[0]) - float(new[0])) <= allowed, (old[0], new[0])
+        assert abs(float(old[0]) - float(new[0])) <= 1.5 * last_digit, (old[0], new[0])

@@ -88,7 +88,9 @@ class Covariance:
 
     def freedom(self) -> float:
         """Return the fewest degrees of freedom of any part."""
-        return max(min(part.freedom for part in (*self.within, self.between) if part), 1.0)
+        fewest = min(part.freedom for part in (*self.within, self.between) if part)
+        # NumPy draws by one method just below two and by another above, so noise must not decide.
+        return max(round(fewest, 4), 1.0)
 
     def null_deviation(self, gradient: Floats) -> float:
         """Return a quantity's standard deviation along the directions that change no residual."""
