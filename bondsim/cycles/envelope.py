@@ -19,6 +19,8 @@ _UNLOADED, _REGAINED = 0.1, 0.25
 _OVERSHOOT, _OVERSHOOT_OF_STEP = 0.1, 0.3
 # The slip may creep on by this share while the load is already being taken off.
 _CREEP = 0.3
+# A side only slides if it has this share of an excursion's load already as it passes the start.
+_SLIDES = 0.95
 # The slip's zero may drift by this share of its range.
 _DRIFT = 0.02
 _MOST_POINTS = 200
@@ -105,8 +107,7 @@ def _side(load: Floats, slip: Floats, least_load: float, least_slip: float) -> E
         top = first[::-1][load[first[::-1]].argmax()]
         if load[first[0] - 1] > max(load[0], 0.0) + _REGAINED * load[top]:
             rows = rows[(rows >= top) | (rows == peak)]
-        # If it has that load already as it passes the start, it only slides.
-        stuck = float(load[top if load[first[0] - 1] >= (1 - _TOLERANCE) * load[top] else 0])
+        stuck = float(load[top if load[first[0] - 1] >= _SLIDES * load[top] else 0])
 
     rows = _in_order_of_slip(slip, rows, peak)
     slips, loads = np.append(slip[0], slip[rows]), np.append(load[0], load[rows])

@@ -64,8 +64,9 @@ def test_the_envelope_of_straight_lines_needs_only_their_corners():
     assert few.yield_points["eeep"]["load"] == pytest.approx(many.yield_points["eeep"]["load"])
 
 
-def test_a_side_that_only_slides_has_no_stiffness():
-    curve = Curve([0, 10, 10, -10, -10], [0, 1, 5, 3, -5], [0, 2, 4])
+@pytest.mark.parametrize("last", [-10, -10.1])
+def test_a_side_that_only_slides_has_no_stiffness(last):
+    curve = Curve([0, 10, 10, -10, last], [0, 1, 5, 3, -5], [0, 2, 4])
     assert curve.slip_modulus["tension"]["value"] == pytest.approx(10)
     assert curve.slip_modulus["compression"]["value"] is None
     assert curve.yield_points["eeep"]["compression"]["ductility"] is None
