@@ -152,6 +152,7 @@ PATH = _record(
     _floats("jump_from", "jump_load", "jump_reading"),  # where a jump set out
     _floats("length"),  # the largest change of slip that the next step may predict
     _floats("stop"),  # the controlled value at which it must end, at the latest
+    _floats("crept"),  # the length of the steps that `stalls` counts
     _floats("aimed"),  # the length last aimed at a limit of the rod; infinite if none was
     _integers("control", "steps"),  # as in the leg
     _integers("until_peak"),  # whether a pull ends once no higher load can come

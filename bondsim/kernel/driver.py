@@ -43,11 +43,11 @@ _MOST_MISSES, _MOST_STALLS = 30, 200
 _MOST_RELAXATIONS, _MOST_FAILED_RELAXATIONS = 300, 3
 # Tries allowed in a leg: so many, and so many more for each row and each element.
 _MOST_TRIES, _TRIES_EACH = 300_000, 300
-# The effort that a leg may waste if it needs the last resort: some seconds' worth, or so much for
-# each element squared.
-_MOST_WASTE, _WASTE_EACH = 400_000_000, 40
-# As shares of the scale: a leg that goes nowhere, a step that makes no headway, and rounding error.
-_NOWHERE, _STALLED, _NOISE = 1e-7, 1e-6, 1e-10
+# The effort that a leg may waste once it has needed the last resort: some seconds' worth, or so
+# much for each element squared. The search for Fu's edge has no more, since Volkersen's needs none.
+_MOST_WASTE, _WASTE_EACH = 150_000_000, 10
+# As shares of the scale: a leg that goes nowhere, the slip that is headway, and rounding error.
+_NOWHERE, _HEADWAY, _NOISE = 1e-7, 2e-4, 1e-10
 # The far side of a jump is on the branch that the path reached if it lies this near, by the scales.
 _SAME_BRANCH = 0.05
 
@@ -81,7 +81,8 @@ def follow_leg(
         if bond.can_yield and not relaxed:
             step = failure.short_of_limit(bond, path, step)
 
-        if relaxed or step.outcome == DIVERGED or step.outcome == TOO_LONG:
+        rationed = path["relaxations"] > 0 or bond.setup["join"] == data.AT_LIMIT
+        if rationed and (relaxed or step.outcome == DIVERGED or step.outcome == TOO_LONG):
             path["wasted"] += bond.counts["effort"] - effort
         if _must_give_up(bond, path, step):
             status = data.FAILED
@@ -156,6 +157,15 @@ def _is_stuck(bond: Bond, path: Struct) -> bool:
 
 
 @inlined
+def _note_headway(bond: Bond, path: Struct, step: Step, relaxed: bool) -> None:
+    """Count the steps since the path last made headway. One long step among many is not enough."""
+    path["stalls"], path["crept"] = path["stalls"] + 1, path["crept"] + step.length
+    on_row = step.outcome == LANDED and not path["jumping"]
+    if relaxed or on_row or path["crept"] > _HEADWAY * scales(bond)[0]:
+        path["stalls"], path["crept"] = 0, 0.0
+
+
+@inlined
 def _note_relaxation(bond: Bond, path: Struct, step: Step) -> None:
     """Count the last resort's failures. After one, the far side of a jump is put further off."""
     failures = path["failed_relaxations"] + 1 if step.outcome == DIVERGED else 0
@@ -179,7 +189,7 @@ def _must_give_up(bond: Bond, path: Struct, step: Step) -> bool:
     most_waste = max(_MOST_WASTE, _WASTE_EACH * setup["elements"] * setup["elements"])
     return bool(
         path["tries"] > _MOST_TRIES + _TRIES_EACH * (path["steps"] + setup["elements"])
-        or (path["relaxations"] > 0 and path["wasted"] > most_waste)
+        or path["wasted"] > most_waste
         or path["failed_relaxations"] > _MOST_FAILED_RELAXATIONS
         or path["relaxations"] > _MOST_RELAXATIONS
     )
@@ -192,8 +202,8 @@ def _accept(
     """Commit a step, record it unless it lies within a jump, and tell whether the leg goes on."""
     trial, way = bond.trial, bond.solver["direction"]
     free, rows = path["control"] == data.PATH_CONTROL, path["rows_ahead"]
-    stalled = step.outcome == FREE and path["length"] < _STALLED * scales(bond)[0]
-    bond.solver["misses"], path["stalls"] = 0, path["stalls"] + 1 if stalled else 0
+    bond.solver["misses"] = 0
+    _note_headway(bond, path, step, relaxed)
     path["peaks"] += bond.tangent["load"] * way > 0.0 >= step.direction.load * way
     path["reach"] = max(path["reach"], trial["reading"] * way)
 
