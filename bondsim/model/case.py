@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
+from operator import is_, itemgetter
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -39,6 +40,10 @@ from bondsim.model.section import Section, section_of
 from bondsim.model.solver import Solver
 from bondsim.model.table import Table, keys_of
 from bondsim.model.zones import Zone, check_zones
+
+_BESIDE_THE_LAW = itemgetter(
+    "joint", "rod", "adhesive", "host", "zones", "seating", "contact", "loading", "solver"
+)
 
 
 class Case(Table):
@@ -131,7 +136,13 @@ class Case(Table):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Sentences about values that are allowed but look like a mistake, or stretch the model."""
-        return tuple(f"{self.source}: {text}" if self.source else text for text in self._warnings())
+        values = self.__dict__
+        # Kept like the section, for the many copies that differ only in their law.
+        parts, kept = _BESIDE_THE_LAW(values), values.get("_cautions")
+        if kept is None or not all(map(is_, kept[0], parts)):
+            kept = values["_cautions"] = parts, tuple(self._warnings())
+        texts: tuple[str, ...] = (*kept[1], *law_warnings(self.law))
+        return tuple(f"{self.source}: {text}" for text in texts) if texts and self.source else texts
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -240,13 +251,13 @@ class Case(Table):
         return unknown_key_message(key, keys_of(cls))
 
     def _warnings(self) -> Iterator[str]:
+        """Yield all but the law's. They may depend only on the tables in `_BESIDE_THE_LAW`."""
         yield from moduli_warnings(self.rod, self.adhesive, self.host)
         yield from rod_warnings(self.rod)
         yield from grain_warnings(self.host)
         yield from solver_warnings(self.solver, self._marched_for)
         yield from length_warnings(self.joint, self.rod)
         yield from host_warnings(self.host, self.section)
-        yield from law_warnings(self.law)
         yield from contact_warnings(self.contact)
         yield from load_warnings(self.loading, self.seating, self.section)
         yield from slip_warnings(self.loading, self.joint)

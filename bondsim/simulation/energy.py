@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from bondsim.kernel import data
-from bondsim.kernel.data import Struct
+from bondsim.kernel.data import Floats
 
 
 class Energy(NamedTuple):
@@ -33,7 +33,7 @@ class Energy(NamedTuple):
     imbalance: float
 
 
-def energy_at(point: Struct) -> Energy:
+def energy_at(point: Floats) -> Energy:
     """Return the balance at a point of the history."""
-    work, stored, dissipated, released = point.item()[data.BOND_WORK : data.RELEASED + 1]
+    work, stored, dissipated, released = point[data.BOND_WORK : data.RELEASED + 1].tolist()
     return Energy(work, stored, dissipated, released, work - stored - dissipated - released)

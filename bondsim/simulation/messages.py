@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 from bondsim.kernel import data
 from bondsim.model import Case
-from bondsim.simulation.energy import energy_at
 from bondsim.simulation.runner import Run
 
 # A sound history balances its energy far better than this share of the work.
@@ -97,7 +96,7 @@ def _after_yield(case: Case, run: Run) -> Iterator[str]:
 
 def energy_warnings(run: Run) -> Iterator[str]:
     """Yield a warning if the energy of a history does not balance, where it should."""
-    energy = energy_at(run.last)
+    energy = run.energy
     miss = abs(energy.imbalance)
     if run.plan.setup["balances"] and miss > _IMBALANCE * abs(energy.bond_work):
         largest = run.state["summary"]["largest_work"]

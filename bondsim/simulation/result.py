@@ -18,7 +18,7 @@ from bondsim.kernel import data
 from bondsim.model import Case, Loading
 from bondsim.reported import Reported
 from bondsim.simulation.arrays import CONTROLS, Profiles
-from bondsim.simulation.energy import Energy, energy_at
+from bondsim.simulation.energy import Energy
 from bondsim.simulation.memory import check_memory
 from bondsim.simulation.messages import assumption_warnings, energy_warnings, why_it_failed
 from bondsim.simulation.profiles import Profile, make_profile
@@ -147,7 +147,7 @@ class Result(CycleFrames, Reported):
     @cached_property
     def energy(self) -> Energy:
         """The energy balance at the end of the history."""
-        return energy_at(self._run.last)
+        return self._run.energy
 
     @cached_property
     def profiles(self) -> tuple[Profile, ...]:

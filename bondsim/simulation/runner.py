@@ -19,6 +19,7 @@ from bondsim.kernel.data import Floats, Struct, Structs
 from bondsim.model import Case
 from bondsim.model.loading import Block
 from bondsim.simulation.arrays import at_rest, build_for, legs_of, start_compiling
+from bondsim.simulation.energy import Energy, energy_at
 from bondsim.simulation.joint import STATUS, Joint, Trace
 from bondsim.simulation.jumping import Jumping, jump_through
 from bondsim.simulation.plan import Plan, make_plan
@@ -115,6 +116,11 @@ class Run:
         """The peaks of the history."""
         return Extremes._make(_of_extremes(self.state["summary"].item()))
 
+    @property
+    def energy(self) -> Energy:
+        """The balance at the end."""
+        return energy_at(self._points[-1])
+
     @cached_property
     def rows(self) -> Structs:
         """A row at rest, one for each step that was asked for, and one where the joint fails."""
@@ -132,7 +138,7 @@ class Run:
         return np.flatnonzero((control >= 0) & (control != data.PATH_CONTROL))
 
     def _named(self, points: Floats) -> Structs:
-        return points.view(_record(self.plan.columns, points.shape[1]))[:, 0]
+        return np.frombuffer(points, _record(self.plan.columns, points.shape[1]))
 
 
 _of_extremes = itemgetter(*map((data.SUMMARY.names or ()).index, Extremes._fields))
