@@ -20,7 +20,13 @@ from bondsim.cycles.envelope import (
 )
 from bondsim.cycles.impairment import impairment_table
 from bondsim.cycles.levels import level_table, number_cycles
-from bondsim.cycles.loops import extreme_rows, measure_loops, mirrored_curve, softened
+from bondsim.cycles.loops import (
+    extreme_rows,
+    measure_loops,
+    measure_peaks,
+    mirrored_curve,
+    softened,
+)
 from bondsim.cycles.noise import SmoothedChannel, denoise, unbiased_work
 from bondsim.cycles.plausibility import without_impossible_measures, without_impossible_secants
 from bondsim.cycles.slip_modulus import slip_modulus
@@ -188,6 +194,11 @@ class Curve:
         if self._skipped is not None:
             numbers += np.cumsum(self._skipped)[peaks].astype(np.intp)
         return numbers
+
+    @cached_property
+    def _peaks(self) -> ColumnArrays:
+        """The number and the peaks of each of `cycles`, whose loops take far longer to measure."""
+        return {"cycle": self._numbers, **measure_peaks(self._path, extreme_rows(self._path)[0])}
 
     @cached_property
     def _loops(self) -> tuple[ColumnArrays, tuple[str, ...]]:

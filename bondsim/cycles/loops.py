@@ -100,6 +100,14 @@ def extreme_rows(path: MirroredCurve) -> tuple[Indices, Indices]:
     return tops, bottoms
 
 
+def measure_peaks(path: MirroredCurve, tops: Indices) -> ColumnArrays:
+    """Each cycle's highest load, and the slip at which it turns."""
+    return {
+        "peak_load": path.sign * path.load[tops],
+        "peak_slip": path.sign * path.slip[path.peaks],
+    }
+
+
 def measure_loops(path: MirroredCurve, tops: Indices, bottoms: Indices) -> ColumnArrays:
     """The measures of each cycle that need no other cycle. docs/cycles.md defines them."""
     load, travel, peaks, valleys = path.load, path.travel, path.peaks, path.valleys
@@ -139,8 +147,7 @@ def measure_loops(path: MirroredCurve, tops: Indices, bottoms: Indices) -> Colum
     # A preloaded joint may be cycled wholly on the other side of zero from its first move.
     back = np.where(load[tops] > margin, back, _secant(path, peaks.astype(float), valleys))
     return {
-        "peak_load": path.sign * load[tops],
-        "peak_slip": path.sign * path.slip[peaks],
+        **measure_peaks(path, tops),
         "valley_load": path.sign * load[bottoms],
         "valley_slip": path.sign * path.slip[valleys],
         "residual_slip": path.sign * at(path.slip, unloaded),

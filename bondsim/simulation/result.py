@@ -141,8 +141,7 @@ class Result(CycleFrames, Reported):
     @property
     def life(self) -> int | None:
         """The number of cycles completed before failure, or None if the joint held."""
-        numbers = self._curve.cycles["cycle"]
-        return int(numbers.max(initial=0)) if self.failure else None
+        return int(self._curve._peaks["cycle"].max(initial=0)) if self.failure else None
 
     @cached_property
     def energy(self) -> Energy:

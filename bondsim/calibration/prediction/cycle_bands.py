@@ -14,7 +14,7 @@ import pandas as pd
 from bondsim.calibration.prediction import growth_error
 from bondsim.calibration.prediction.growth_error import Allowance, widened
 from bondsim.calibration.prediction.tested_cycles import TestedCycles, most_repeats
-from bondsim.cycles.arrays import Floats
+from bondsim.cycles.arrays import ColumnArrays, Floats
 from bondsim.errors import InputError
 from bondsim.model import Case
 from bondsim.simulation.api import simulate_quietly
@@ -89,15 +89,15 @@ class Drawn(NamedTuple):
     """A drawn joint's life, and its peaks in the cycles that were computed."""
 
     life: float
-    cycles: pd.DataFrame
+    cycles: ColumnArrays
 
     def peaks(self, name: str, numbers: Floats) -> Floats:
         """Return one of its peaks in some cycles; NaN in those that it did not complete."""
-        if not len(self.cycles):
+        if not len(self.cycles["cycle"]):
             return np.full(len(numbers), np.nan)
         # Each joint jumps over other cycles, and slip is smooth in the logarithm of their number.
-        own = np.log(self.cycles["cycle"].to_numpy(float))
-        values = np.interp(np.log(numbers), own, self.cycles[f"peak_{name}"].to_numpy())
+        own = np.log(self.cycles["cycle"])
+        values = np.interp(np.log(numbers), own, self.cycles[f"peak_{name}"])
         return np.where(numbers <= self.life, values, np.nan)
 
 
@@ -199,7 +199,7 @@ def _life(result: Result) -> float:
         return math.inf
     if result.status == "failed":
         return math.nan
-    return float(result.cycles["cycle"].to_numpy().max(initial=0))
+    return float(result.life or 0)
 
 
 def _simulate_drawn(case: Case) -> Drawn | None:
@@ -210,7 +210,7 @@ def _simulate_drawn(case: Case) -> Drawn | None:
         result = Result(case, run(Job(case, blocks, "curve", jumping)))
     except InputError:
         return None
-    return None if result.status == "failed" else Drawn(_life(result), result.cycles)
+    return None if result.status == "failed" else Drawn(_life(result), result._curve._peaks)
 
 
 def _slip_is_imposed(case: Case, slips: Floats) -> np.ndarray:
