@@ -9,7 +9,8 @@ QUICK_TESTS := tests/simulation/test_reference*.py tests/kernel tests/records \
 
 # pip would compile every module of every package, which takes longer than installing them. Python
 # compiles the few that are used, and must be allowed to keep them.
-INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --no-compile --editable
+PIP := $(PY) -m pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(PIP) --editable
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test slow-test lint docs notebooks install-check oldest benchmark fuzz
@@ -72,6 +73,12 @@ $(VENV)/bin/pip:
 $(VENV)/.installed: pyproject.toml | $(VENV)/bin/pip
 	$(INSTALL) .
 	@touch $@
+
+# pip keeps only one core busy, so the kernel is compiled beside it.
+$(VENV)/.installed-test: pyproject.toml | $(VENV)/bin/pip
+	$(PIP) numba
+	$(PY) .ci/compile_kernels.py & $(INSTALL) ".[test]"; status=$$?; wait; exit $$status
+	@touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-%: pyproject.toml | $(VENV)/bin/pip
 	$(INSTALL) ".[$*]"

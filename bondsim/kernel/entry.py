@@ -8,6 +8,8 @@ from __future__ import annotations
 import math
 from types import FunctionType
 
+import numpy as np
+
 from bondsim.kernel import data, region
 from bondsim.kernel.compiler import EntryPoint, kernel
 from bondsim.kernel.data import Bond, Floats, Recording, Struct, Structs
@@ -138,6 +140,15 @@ def run_jobs(
             return False
         written = job["point_end"]
     return True
+
+
+# Arguments of the types that `run_jobs` is compiled for.
+EXAMPLE = (
+    *(np.empty(0, kind) for kind in (data.JOB, data.SETUP, data.STATE, data.KNOT, data.MODE)),
+    *(np.empty(0, kind) for kind in (data.GAUGE, data.ZONE, data.NODE, data.MEMORY, np.uint32)),
+    *(np.empty((0, 0)), np.empty(0, data.LEG), np.empty((0, 0))),
+    *(np.empty(0, data.SNAPSHOT), np.empty((0, 0), data.STATION), np.empty(0, np.int64)),
+)
 
 
 def _build(name: str, left_out: tuple[str, ...], functions: int) -> EntryPoint:

@@ -20,7 +20,7 @@ from bondsim.simulation.plan import Plan
 
 CONTROLS = {"load": data.LOAD_CONTROL, "slip": data.SLIP_CONTROL, "path": data.PATH_CONTROL}
 # The nodes that the kernel solves before it hands back to Python: a few hundredths of a second.
-_EFFORT = np.array([2_000_000])
+_EFFORT = np.array([2_000_000], np.int64)
 # Room for points at first: so many, and so many more for each leg. It doubles when it is full.
 _POINTS, POINTS_PER_LEG = 64, 6
 # Up to this many legs are kept for the next history that has the same, as most in a study do.
@@ -73,7 +73,7 @@ class Joints(NamedTuple):
         """
         room = _POINTS + POINTS_PER_LEG * len(legs) + 2 * len(self.jobs)
         points = np.empty((room, self.latest.shape[1]))
-        while not build.is_ready(_EXAMPLE, SECONDS_BETWEEN_PAUSES):
+        while not build.is_ready(entry.EXAMPLE, SECONDS_BETWEEN_PAUSES):
             pause()
         try:
             while not build(*self, legs, points, *profiles, _EFFORT):
@@ -94,7 +94,7 @@ def build_for(plan: Plan) -> EntryPoint:
 
 def start_compiling(plan: Plan) -> None:
     """Load or compile the kernel for a joint in the background."""
-    build_for(plan).is_ready(_EXAMPLE, 0.0)
+    build_for(plan).is_ready(entry.EXAMPLE, 0.0)
 
 
 def at_rest(plans: Sequence[Plan]) -> Joints:
@@ -161,7 +161,3 @@ def _legs(blocks: tuple[Block, ...], count: int, profiles: int) -> Structs:
     legs["profile"] = -1
     legs["profile"][chosen] = data.FIRST_LEG_SLOT + np.arange(len(chosen))
     return legs
-
-
-# Arguments of the types that the kernel is compiled for.
-_EXAMPLE = (*at_rest([]), np.empty(0, data.LEG), np.empty((0, 0)), *NO_PROFILES, _EFFORT)

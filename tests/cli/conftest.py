@@ -5,7 +5,7 @@ from bondsim.cli import app
 
 
 @pytest.fixture
-def command(tmp_path, monkeypatch):
+def command(tmp_path, monkeypatch, png_only):
     """Run ``bondsim`` with some arguments, in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return lambda *arguments: CliRunner().invoke(app, arguments, catch_exceptions=False)

@@ -3,7 +3,11 @@
 import json
 from pathlib import Path
 
+import pytest
+
 from bondsim.validation import Check, run
+
+pytestmark = pytest.mark.usefixtures("predicted_once")
 
 
 def test_json_and_report(command):

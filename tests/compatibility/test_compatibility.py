@@ -25,7 +25,7 @@ def has_opensees():
     return True
 
 
-def test_the_public_surface_is_the_pinned_one():
+def test_the_public_surface_is_the_pinned_one(predicted_once):
     pinned, found = set(PINNED.read_text(encoding="utf-8").splitlines()), surface()
     if not has_opensees():
         pinned = {line for line in pinned if not line.startswith(FITTED_LOOPS)}

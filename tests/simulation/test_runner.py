@@ -2,12 +2,14 @@
 
 import math
 
+import numba
 import numpy as np
 import pytest
 from small_cases import AREA, LAW, MODULUS, PERIMETER, STEEL, YIELD_STRESS, bar, block, plateau
 
 import bondsim
 from bondsim.kernel import entry
+from bondsim.kernel.compiler import EntryPoint
 from bondsim.simulation.arrays import build_for
 from bondsim.simulation.joint import Joint
 from bondsim.simulation.jumping import Jumping
@@ -82,6 +84,17 @@ def test_what_is_kept_does_not_change_the_peak(keep):
     found = run(Job(bar(2, LAW), PULL, keep))
     assert found.status == "pulled-out"
     assert found.extremes[:2] == pytest.approx((10 * SHORT, 0.5), rel=1e-3)
+
+
+def test_the_kernel_gets_the_types_that_it_is_compiled_for(monkeypatch):
+    """It is called without numba's check of them."""
+    given, call = [], EntryPoint.__call__
+    monkeypatch.setattr(EntryPoint, "__call__", lambda *own: given.append(own[1:]) or call(*own))
+    case = bar(100, LAW, {"output.strains": [10], "zones": [{"start": 0, "end": 9, "factor": 0}]})
+    run(Job(case, keep="profiles"))
+    run_all([Job(bar(100, LAW))])
+    types = {tuple(map(numba.typeof, arrays)) for arrays in given}
+    assert types == {tuple(map(numba.typeof, entry.EXAMPLE))}
 
 
 def test_a_batch_of_unlike_jobs_gives_what_each_does_alone():

@@ -16,7 +16,7 @@ NUMBER = re.compile(r"[-+]?\d+(?:\.(\d+))?")
 
 
 @pytest.fixture(scope="module")
-def found():
+def found(predicted_once):
     return validate()
 
 

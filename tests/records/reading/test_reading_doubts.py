@@ -122,8 +122,8 @@ def test_every_line_is_read_or_counted(read, seed):
             lines.append(str(rng.choice(faults)).replace("|", delimiter))
     end = str(rng.choice(["\n", "\r\n", "\r"]))
     channels = read((end.join(lines) + end).encode(str(rng.choice(["utf-8", "utf-16"]))))
-    assert channels.load == pytest.approx(values[:, 1])
-    assert channels.slips[0] == pytest.approx(values[:, 2])
+    np.testing.assert_allclose(channels.load, values[:, 1], rtol=1e-6)
+    np.testing.assert_allclose(channels.slips[0], values[:, 2], rtol=1e-6)
     assert sum(channels.skipped.values()) == len(lines) - len(values)
 
 

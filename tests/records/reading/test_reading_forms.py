@@ -98,8 +98,8 @@ FORMS = {
 
 def check(channels, count):
     _, load, slip = record(count)
-    assert channels.load == pytest.approx(load, rel=1e-12)
-    assert channels.slips[0] == pytest.approx(slip, rel=1e-12)
+    np.testing.assert_allclose(channels.load, load, rtol=1e-12)
+    np.testing.assert_allclose(channels.slips[0], slip, rtol=1e-12)
 
 
 # The long record reaches the parser that reads whole runs of lines.
