@@ -23,14 +23,16 @@ def pytest_collection_finish():
 
 @pytest.fixture
 def png_only(monkeypatch):
-    """Draw each figure of a report once, and leave its SVG and PDF empty.
+    """Draw each figure of a report once and coarsely, and leave its SVG and PDF empty.
 
     tests/report/ checks those, and the manual's samples save their reports in full.
     """
     from bondsim.report.common import pictures
 
     save = pictures._saved
-    monkeypatch.setattr(pictures, "_saved", lambda *own: save(*own) if own[1] == "png" else b"")
+    monkeypatch.setattr(
+        pictures, "_saved", lambda figure, kind, _: save(figure, kind, 50) if kind == "png" else b""
+    )
 
 
 @pytest.fixture(scope="session")

@@ -150,6 +150,7 @@ def test_a_fit_file_fills_in_the_page_and_its_fit_stops(work):
     assert not list(work.root.glob("fit-*"))
 
 
+@pytest.mark.usefixtures("png_only")
 def test_the_script_repeats_predicted_cycles(work, upload, tmp_path):
     upload("table.csv", "file,joint.length\nL160-1.csv,160\n")
     work.upload([("L160-1.csv", HERE / "campaign" / "L160-1.csv")])

@@ -72,6 +72,7 @@ def test_fits(file, length):
     assert capacity.characteristic < capacity.value
 
 
+@pytest.mark.usefixtures("png_only")
 def test_the_download_of_the_app_repeats_its_fit(tmp_path):
     with zipfile.ZipFile(FILES / "download.zip") as download:
         download.extractall(tmp_path)

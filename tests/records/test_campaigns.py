@@ -194,6 +194,7 @@ def campaign():
     return write("t.csv", "file,joint.length\ndata\\a.csv,160\ndata/b.csv,160\ndata/c.csv,240\n")
 
 
+@pytest.mark.usefixtures("png_only")
 def test_the_command_reduces_a_table_and_writes_its_report():
     words = ["reduce", "--table", campaign(), "--zero", "slip"]
     summary = json.loads(CliRunner().invoke(app, [*words, "--json", "--out", "out"]).stdout)

@@ -64,6 +64,7 @@ def test_both_constructions_are_drawn_in_both_directions():
         plot_envelope(record, page_figure().subplots(3))
 
 
+@pytest.mark.usefixtures("png_only")
 def test_the_page_and_the_notebook_hold_it(tmp_path):
     record = plastic_record()
     page = record.save(tmp_path).read_text("utf-8")

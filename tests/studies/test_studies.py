@@ -232,6 +232,7 @@ def test_a_seed_keeps_the_draws_of_the_first_release(method, released):
 
 
 @pytest.mark.parametrize("key", ["table", "sample", "file", "case"])
+@pytest.mark.usefixtures("png_only")
 def test_saving_spares_the_files_that_a_study_was_read_from(tmp_path, monkeypatch, key):
     """Each input here is an unedited output of an earlier study, which saving would replace."""
     monkeypatch.chdir(tmp_path)
