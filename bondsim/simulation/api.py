@@ -10,7 +10,7 @@ from bondsim.model import Case
 from bondsim.simulation.memory import check_memory
 from bondsim.simulation.result import Result, simulated
 from bondsim.simulation.runner import Job, run, run_all
-from bondsim.simulation.threads import cores
+from bondsim.simulation.threads import cores, in_batches
 
 _MOST_WARNINGS = 10
 
@@ -119,10 +119,15 @@ def attempt_many(cases: Sequence[Case], workers: int | None = None) -> list[Resu
     workers = cores() if workers is None else workers
     if isinstance(workers, bool) or not isinstance(workers, int) or workers < 1:
         raise InputError(f"workers is {workers!r}, but must be a whole number from 1.")
+    return in_batches(_attempt, cases, workers)
+
+
+def _attempt(cases: Sequence[Case]) -> list[Result | InputError]:
+    """Make the results of one batch, so that its runs can be dropped before the next."""
     jobs = [Job(case, keep="summary") if isinstance(case, Case) else None for case in cases]
     return [
         Result(case, done) if done else _refusal(case)
-        for case, done in zip(cases, run_all(jobs, workers), strict=True)
+        for case, done in zip(cases, run_all(jobs, 1), strict=True)
     ]
 
 

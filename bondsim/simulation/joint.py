@@ -30,6 +30,8 @@ STATUS = {
 }
 _MOST_PROFILES = 200
 _MOST_STATIONS = 2_000_000
+# The share of the largest slip over which a stiffness is measured, where the kernel has none.
+_AHEAD = 5e-3
 # The arrays that change as a joint is loaded.
 _CHANGING = ("jobs", "setups", "states", "nodes", "memory", "order", "latest")
 
@@ -78,20 +80,30 @@ class Joint:
         return self.arrays.states[0]
 
     def try_slip(self, slip: float) -> Response:
-        """Go from the committed state to a slip in mm, as a test would, through any snap-back."""
+        """Go from the committed state to a slip in mm, as a test would, through any snap-back.
+
+        A move of less than 1e-7 of the largest slip so far is taken as none.
+        """
         self.revert()
+        if not self._go_to(slip):
+            return Response(0.0, 0.0, self.status)
+        load, way = float(self.state["committed"]["load"]), self.state["solver"]["direction"]
+        rise, run = self.state["tangent"]["load"], self.state["tangent"]["reading"]
+        # At rest there is no tangent, and where an edge is searched for it is only a guide.
+        if not way or self.plan.setup["join"] in (data.AT_LIMIT, data.COMPATIBLE):
+            scale = max(self.state["summary"]["largest_slip"], self.plan.setup["slip_floor"])
+            ahead, move = self.copy(), _AHEAD * scale * (way or 1.0)
+            if ahead._go_to(slip + move):
+                rise, run = ahead.state["committed"]["load"] - load, move
+        return Response(load, float(rise / (run or 1e-300)), self.status)
+
+    def _go_to(self, slip: float) -> bool:
+        """Go on to a slip, and tell whether it was reached."""
         if self.status == "completed":
             self.follow((Block("slip", (slip,), 1, 1),), data.LAST_POINT)
         if self.status == "interrupted":
             raise KeyboardInterrupt
-        if self.status != "completed":
-            return Response(0.0, 0.0, self.status)
-        tangent = self.state["tangent"]
-        if not self.state["solver"]["direction"]:  # it has never moved, and so has no tangent
-            stiffness = self.copy().try_slip(1e-3 * self.plan.setup["slip_floor"]).stiffness
-            return Response(0.0, stiffness, self.status)
-        stiffness = float(tangent["load"] / (tangent["reading"] or 1e-300))
-        return Response(float(self.state["committed"]["load"]), stiffness, self.status)
+        return self.status == "completed"
 
     def commit(self) -> None:
         """Make the present state the one to go back to."""

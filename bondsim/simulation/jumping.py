@@ -14,9 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bondsim.errors import InputError
 from bondsim.kernel import data
 from bondsim.kernel.data import Floats
 from bondsim.kernel.rules import RULES
+from bondsim.kernel.rules.rule import Rule
 from bondsim.model.loading import Block
 from bondsim.simulation.joint import Joint, Trace
 from bondsim.simulation.pauses import pause
@@ -52,6 +54,10 @@ def jump_through(
     joint: Joint, block: Block, limits: Jumping, keep: int, profiles: bool
 ) -> Iterator[Trace]:
     """Follow a block of repeated cycles, yielding the traces of those computed."""
+    if joint.plan.setup["degrades"] and not (rule := _rule(joint)).weighs_cycles:
+        raise InputError(
+            f'The rule "{rule.name}" cannot jump over cycles. Set solver.cycle_jumping = false.'
+        )
     done = min(block.repeats, _FIRST_CYCLES)
     trace = joint.follow((block._replace(repeats=done),), keep, profiles, profiles)
     yield trace
@@ -83,6 +89,10 @@ def jump_through(
         next_profile = 2 * done if at_targets else next_profile
         jump = (skipped + 1) * min(4.0, 1.0 / max(change, 1e-9)) - 1
         yield trace
+
+
+def _rule(joint: Joint) -> Rule:
+    return RULES[int(joint.plan.setup["rule"])]
 
 
 def _jump(
@@ -160,7 +170,7 @@ def _change(joint: Joint, earlier: Trace, trace: Trace, limits: Jumping) -> floa
     response = (np.abs(now - _at_targets(earlier)[-len(now) :]) / (load, slip)).max()
     before, after = joint.committed.arrays.memory[:count], joint.arrays.memory[:count]
     point = (np.exp(-before["wear"]) - np.exp(-after["wear"])).max()
-    for name in RULES[int(joint.plan.setup["rule"])].drifts:
+    for name in _rule(joint).drifts:
         point = max(point, (after[name] - before[name]).max() / slip)
     return float(max(response / limits.response, point / limits.point))
 

@@ -70,7 +70,9 @@ class Result(CycleFrames, Reported):
     """
 
     def __init__(self, case: Case, run: Run) -> None:
-        self.case, self._run, plan, reached = case, run, run.plan, run.extremes
+        self.case, plan, reached = case, run.plan, run.extremes
+        # A run is ten times the size of all that is read from it here.
+        self._run = None if run.keep == "summary" else run
         self.status: str = run.status
         pushed_out = (
             run.status in ("pulled-out", "ruptured") and run.state["solver"]["direction"] < 0
@@ -103,7 +105,7 @@ class Result(CycleFrames, Reported):
 
     def _with(self, *enough: str) -> Run:
         """Return a run that kept enough. A result of `simulate_many` is simulated again for it."""
-        if self._run.keep not in (*enough, "profiles"):
+        if self._run is None or self._run.keep not in (*enough, "profiles"):
             self._run = _run_in_view(Job(self.case, keep="profiles"))
         return self._run
 
@@ -127,7 +129,8 @@ class Result(CycleFrames, Reported):
     @property
     def solver(self) -> dict[str, Any]:
         """The ``method`` ("shooting", "sweep" or "both"), and its ``marches`` and ``sweeps``."""
-        marches, sweeps = (int(self._run.state["counts"][name]) for name in ("marches", "sweeps"))
+        counts = self._with("curve").state["counts"]
+        marches, sweeps = int(counts["marches"]), int(counts["sweeps"])
         method = "both" if marches and sweeps else "sweep" if sweeps else "shooting"
         return {"method": method, "marches": marches, "sweeps": sweeps}
 
@@ -146,7 +149,7 @@ class Result(CycleFrames, Reported):
     @cached_property
     def energy(self) -> Energy:
         """The energy balance at the end of the history."""
-        return self._run.energy
+        return self._with("curve").energy
 
     @cached_property
     def profiles(self) -> tuple[Profile, ...]:
@@ -192,8 +195,9 @@ class Result(CycleFrames, Reported):
 
     def summary(self) -> dict[str, Any]:
         """Return what ``bondsim run --json`` prints."""
-        names = self._run.plan.columns
-        rows = [dict(zip(names, row, strict=True)) for row in self._with("curve").targets.tolist()]
+        solved = self._with("curve")
+        names = solved.plan.columns
+        rows = [dict(zip(names, row, strict=True)) for row in solved.targets.tolist()]
         gauges, strains = _prefixed(names, "gauge_"), _prefixed(names, "strain_")
         return {
             "format": 1,
@@ -239,10 +243,11 @@ class Result(CycleFrames, Reported):
 
     @cached_property
     def _curve(self) -> Curve:
-        points = self._with("curve").curve
+        solved = self._with("curve")
+        points = solved.curve
         load, slip, control = points["load"], points["slip"], points["control"]
         # The sign of a load that is only rounding error must not decide where the curve crosses.
-        load = np.where(np.abs(load) > _NO_LOAD * self._run.extremes.largest_load, load, 0.0)
+        load = np.where(np.abs(load) > _NO_LOAD * solved.extremes.largest_load, load, 0.0)
         ends = np.unique(np.concatenate([[0], np.flatnonzero(control >= 0), [len(points) - 1]]))
         controls = [name for name in ("load", "slip") if (control == CONTROLS[name]).any()]
         return Curve(

@@ -24,7 +24,7 @@ from bondsim.simulation.joint import STATUS, Joint, Trace
 from bondsim.simulation.jumping import Jumping, jump_through
 from bondsim.simulation.plan import Plan, make_plan
 from bondsim.simulation.steel import steel_of
-from bondsim.simulation.threads import cores, in_threads
+from bondsim.simulation.threads import cores, in_batches
 
 Keep = Literal["peak", "summary", "rows", "curve", "profiles"]
 
@@ -38,8 +38,6 @@ _POINTS = {
     "curve": data.CURVE,
     "profiles": data.CURVE,
 }
-# Enough jobs to spread the cost of a call, and few enough to share the work between threads.
-_CHUNK = 64
 _LEAST_FOR_A_THREAD = 4
 
 
@@ -185,14 +183,7 @@ def run_all(jobs: Sequence[Job | None], workers: int | None = None) -> list[Run 
     There is no run for None, or for a job that `run` would refuse.
     """
     workers = workers or max(min(cores(), len(jobs) // _LEAST_FOR_A_THREAD), 1)
-    count = min(max(2 * workers if workers > 1 else 1, len(jobs) // _CHUNK), len(jobs))
-    # Each part takes every so many, since neighbours tend to be as slow as each other.
-    parts = [slice(first, None, count) for first in range(count)]
-    runs: list[Run | None] = [None] * len(jobs)
-    solved = in_threads(lambda part: _run_part(jobs[part]), parts, workers)
-    for part, done in zip(parts, solved, strict=True):
-        runs[part] = done
-    return runs
+    return in_batches(_run_part, jobs, workers)
 
 
 def _plan(job: Job) -> Plan:
@@ -229,6 +220,8 @@ def _run_part(jobs: Sequence[Job | None]) -> list[Run | None]:
         if legs is None or job.keep == "profiles":
             try:
                 runs[index] = _alone(job, blocks, Joint(plan), [])
+            except InputError:
+                continue
             except Interrupted:
                 raise KeyboardInterrupt from None
         else:

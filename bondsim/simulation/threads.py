@@ -17,6 +17,8 @@ from bondsim.simulation.progress import Progress
 Share = TypeVar("Share")
 Done = TypeVar("Done")
 
+# Enough items to spread the cost of a call, and few enough to share the work between threads.
+_BATCH = 64
 # A worker that takes longer than this to stop is waiting for the compiler, and stops after that.
 _SECONDS_TO_STOP = 0.5
 
@@ -47,6 +49,16 @@ def in_threads(
         else:
             _share_out(solve, len(parts), min(workers, len(parts)))
     return [results[index] for index in range(len(parts))]
+
+
+def in_batches(
+    function: Callable[[Sequence[Share]], list[Done]], items: Sequence[Share], workers: int
+) -> list[Done]:
+    """Return what a function makes of each item, in order, giving it a batch of them at a time."""
+    count = min(max(2 * workers if workers > 1 else 1, len(items) // _BATCH), len(items))
+    # Each batch takes every so many, since neighbours tend to be as slow as each other.
+    done = in_threads(lambda first: function(items[first::count]), range(count), workers)
+    return [done[index % count][index // count] for index in range(len(items))]
 
 
 def _share_out(solve: Callable[[int], None], count: int, workers: int) -> None:

@@ -10,6 +10,8 @@ from small_cases import AREA, LAW, MODULUS, PERIMETER, STEEL, YIELD_STRESS, bar,
 import bondsim
 from bondsim.kernel import entry
 from bondsim.kernel.compiler import EntryPoint
+from bondsim.kernel.rules import RULES
+from bondsim.simulation import jumping
 from bondsim.simulation.arrays import build_for
 from bondsim.simulation.joint import Joint
 from bondsim.simulation.jumping import Jumping
@@ -45,6 +47,18 @@ def test_a_trial_is_forgotten_and_a_commit_is_remembered():
     assert joint.try_slip(0.25)[:2] == pytest.approx((SHORT, 4 * SHORT), rel=1e-3)
     joint.revert()
     assert joint.try_slip(1.5).load == pytest.approx(6 * SHORT, rel=1e-3)
+
+
+@pytest.mark.parametrize("transition", ["elastic-limit", "compatibility"])
+def test_the_stiffness_is_the_slope_of_the_load_where_an_edge_is_searched_for(transition):
+    case = bondsim.load_case(bondsim.datasets.example_path("g100"))
+    solver = {"closed_form": "fu", "transition": transition}
+    joint = Joint(make_plan(case.replace({"solver": solver})))
+    joint.try_slip(0.4)
+    joint.commit()
+    for slip in np.linspace(0.62, 0.72, 11):
+        near, far = (joint.try_slip(slip + move).load for move in (-5e-3, 5e-3))
+        assert joint.try_slip(slip).stiffness == pytest.approx((far - near) / 1e-2, rel=0.03)
 
 
 def test_a_copy_goes_on_alone():
@@ -112,6 +126,23 @@ def test_a_batch_of_unlike_jobs_gives_what_each_does_alone():
         assert found.curve.tolist() == run(job).curve.tolist()
     assert runs[0].targets["load"] == pytest.approx([2e4, 0], abs=1e-3)
     assert runs[2].targets["leg"][-1] == 1000 > len(runs[2].targets)
+
+
+def test_a_rule_that_does_not_weigh_its_cycles_is_never_jumped(monkeypatch):
+    monkeypatch.setattr(jumping, "RULES", [own._replace(weighs_cycles=False) for own in RULES])
+    case = bar(2, LAW, {"hysteresis.kind": "ratcheting", "loading": block(20_000, SHORT)})
+    with pytest.raises(bondsim.InputError, match="cannot jump over cycles"):
+        bondsim.simulate(case)
+    with pytest.raises(bondsim.InputError, match=r"Case 0: .* cannot jump over cycles"):
+        bondsim.simulate_many([case])
+    assert bondsim.simulate(case.replace({"hysteresis": {}})).status == "completed"
+
+
+def test_a_result_of_many_keeps_no_run_until_it_needs_one():
+    case = bar(100, LAW, load=[2e4, 0])
+    [result], whole = bondsim.simulate_many([case]), bondsim.simulate(case)
+    assert result._run is None
+    assert (result.energy, result.solver) == (whole.energy, whole.solver)
 
 
 def test_bolder_jumps_are_fewer_and_still_follow_the_power_law():

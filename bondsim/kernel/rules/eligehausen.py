@@ -175,4 +175,5 @@ RULE = Rule(
     settings=("unloading_stiffness", "friction_stress", "reference_energy"),
     # The feet are the slips at which reloading picks up load again.
     memory=("friction_limit", "friction_stiffness", "friction_work", "foot_forward", "foot_back"),
+    weighs_cycles=True,
 )

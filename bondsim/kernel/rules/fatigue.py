@@ -78,5 +78,6 @@ RULE = Rule(
     settings=(*slider.RULE.settings, "endurance", "exponent", "peak_slip"),
     # `travel` is the wear of sliding from zero to the last slip.
     memory=(*slider.RULE.memory, "travel", "unworn_stored"),
+    weighs_cycles=True,
     longest_step=0.21,
 )

@@ -165,6 +165,7 @@ RULE = Rule(
         "ratchet_back",
         "unworn_stored",
     ),
+    weighs_cycles=True,
     # Under reversed loads the two ratchets cancel.
     drifts=("ratchet_back",),
     longest_step=0.13,

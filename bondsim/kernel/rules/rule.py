@@ -38,9 +38,13 @@ class Rule(NamedTuple):
         name of one of the joint's own in `data.SETUP`.
     memory
         The numbers that it keeps at each point, from zero, beside those in `data.MEMORY`.
+    weighs_cycles
+        Whether it multiplies all that builds up over equal cycles by ``setup["cycle_weight"]``, the
+        number that one stands for in a jump. If its cycles differ, they are jumped only with this.
+        A jump is limited by the change in ``memory["wear"]``, so keep any loss of strength there.
     drifts
-        Those of them that are slips which creep on from cycle to cycle, unseen at the loaded end.
-        They limit a jump over cycles.
+        The slips in its memory which creep on from cycle to cycle, unseen at the loaded end. They
+        limit a jump too.
     longest_step
         After a reversal, as a share of the largest slip. A rule needs it if it bends a cycle too
         little to shorten the steps, since errors in the work add up over thousands of cycles.
@@ -53,6 +57,7 @@ class Rule(NamedTuple):
     remember: Callable[[Struct, Structs, Struct, float], tuple[float, float, float]]
     settings: tuple[str, ...]
     memory: tuple[str, ...]
+    weighs_cycles: bool = False
     drifts: tuple[str, ...] = ()
     longest_step: float = math.inf
     spares_strength: bool = False
