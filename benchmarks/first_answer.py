@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -123,6 +124,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     chosen = parser.parse_args().only
+    # A shell starts a background job with Ctrl-C ignored, and the release's tests press it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with tempfile.TemporaryDirectory() as folder:
         trees = Tree(Path(folder, "release"), RELEASE), Tree(Path(folder, "now"), "HEAD")
         for work, (tries, target) in WORKS.items():
